@@ -1,9 +1,22 @@
-import type { z } from 'zod';
-
 /** Something that the caller supplied is wrong. The message names the place and the cause, and needs no stack. */
 export class InputError extends Error {
   override readonly name = 'InputError';
   readonly code = 'ERR_TICKSLICE_INPUT';
+}
+
+/** An InputError about one option's value, in parts, so that a command line or a form can name the option its own way. */
+export class OptionError extends InputError {
+  /** As the library spells it: `tieOrder`. */
+  readonly option: string;
+  /** The message without its subject: `must be more than 0, not -1`. */
+  readonly fault: string;
+
+  /** `within` leads from the option to the part of it that is wrong, as `[2]` does in a list. */
+  constructor(option: string, fault: string, within: readonly PropertyKey[] = []) {
+    super(`${formatPath([option, ...within])} ${fault}`);
+    this.option = option;
+    this.fault = fault;
+  }
 }
 
 /** A policy broke its contract with the kernel. */
@@ -27,13 +40,4 @@ export function showValue(value: unknown): string {
   if (Array.isArray(value)) return 'a list';
   if (typeof value === 'function') return 'a function';
   return typeof value === 'object' && value !== null ? 'an object' : String(value);
-}
-
-/** Parses an object of options, or throws an InputError about the first thing wrong with it. */
-export function parseOptions<Schema extends z.ZodType>(schema: Schema, options: unknown): z.output<Schema> {
-  const parsed = schema.safeParse(options, { reportInput: true });
-  if (parsed.success) return parsed.data;
-  const issue = parsed.error.issues[0] as z.core.$ZodIssue;
-  if (issue.code === 'unrecognized_keys') throw new InputError(`unknown option ${showValue(issue.keys[0])}`);
-  throw new InputError(`${formatPath(issue.path) || 'options'} ${issue.message}, not ${showValue(issue.input)}`);
 }

@@ -11,7 +11,13 @@ export interface HeapEntry<T> {
  */
 export class Heap<T> {
   readonly #entries: HeapEntry<T>[] = [];
+  readonly #breakTie: ((a: T, b: T) => number) | undefined;
   #pushes = 0;
+
+  /** `breakTie` orders items of equal key, in place of the order in which they came. */
+  constructor(breakTie?: (a: T, b: T) => number) {
+    this.#breakTie = breakTie;
+  }
 
   /** Infinity when empty. */
   get minKey(): number {
@@ -25,6 +31,10 @@ export class Heap<T> {
     this.#entries.push(entry);
     this.#settle(entry, entry.index);
     return entry;
+  }
+
+  peek(): T | undefined {
+    return this.#entries[0]?.item;
   }
 
   pop(): T | undefined {
@@ -41,7 +51,7 @@ export class Heap<T> {
   }
 
   sorted(): T[] {
-    return this.#entries.toSorted((a, b) => (precedes(a, b) ? -1 : 1)).map(({ item }) => item);
+    return this.#entries.toSorted((a, b) => (this.#precedes(a, b) ? -1 : 1)).map(({ item }) => item);
   }
 
   #settle(entry: HeapEntry<T>, hole: number): void {
@@ -49,15 +59,15 @@ export class Heap<T> {
     let index = hole;
     while (index > 0) {
       const parent = entries[(index - 1) >> 1] as HeapEntry<T>;
-      if (!precedes(entry, parent)) break;
+      if (!this.#precedes(entry, parent)) break;
       index = this.#move(parent, index);
     }
     for (let left = 2 * index + 1; left < entries.length; left = 2 * index + 1) {
       let child = entries[left] as HeapEntry<T>;
-      if (left + 1 < entries.length && precedes(entries[left + 1] as HeapEntry<T>, child)) {
+      if (left + 1 < entries.length && this.#precedes(entries[left + 1] as HeapEntry<T>, child)) {
         child = entries[left + 1] as HeapEntry<T>;
       }
-      if (!precedes(child, entry)) break;
+      if (!this.#precedes(child, entry)) break;
       index = this.#move(child, index);
     }
     this.#move(entry, index);
@@ -70,8 +80,9 @@ export class Heap<T> {
     entry.index = to;
     return from;
   }
-}
 
-function precedes<T>(a: HeapEntry<T>, b: HeapEntry<T>): boolean {
-  return a.key < b.key || (a.key === b.key && a.order < b.order);
+  #precedes(a: HeapEntry<T>, b: HeapEntry<T>): boolean {
+    if (a.key !== b.key) return a.key < b.key;
+    return this.#breakTie ? this.#breakTie(a.item, b.item) < 0 : a.order < b.order;
+  }
 }

@@ -1,130 +1,59 @@
-import { basename, extname } from 'node:path';
-import { z } from 'zod';
-import { InputError, parseOptions, showValue } from './errors.ts';
-import { type CustomPolicy, isCustomPolicy } from './policies/custom.ts';
-import { isPolicyName, POLICIES, POLICY_NAMES, type PolicyName, type PolicyOption } from './policies/registry.ts';
-import { scaleOf } from './time.ts';
+import { InputError, OptionError, showValue } from './errors.ts';
+import { parseOptions } from './option-rules.ts';
+import { isPolicyName, POLICIES, POLICY_NAMES, type PolicyOption } from './policies/registry.ts';
+import { EXTRA_RULES, OPTION_RULES, type SchedulingOptions, type Settings } from './scheduling-options.ts';
 
-export type TieStep = 'io' | 'arrival' | 'expired';
-
-/** The options that the simulator and the live scheduler share. Times are in ticks, exact to 0.001. */
-export interface SchedulingOptions {
-  /** A built-in policy, or your own: an object for `simulate`, a module's path for a `Scheduler`. Default `mlfq`. */
-  policy?: PolicyName | (string & {}) | URL | CustomPolicy | undefined;
-  /** Default 10. */
-  quantum?: number | undefined;
-  /** How many processes may run at once. Default 1. */
-  cpus?: number | undefined;
-  /** The length of a tick in milliseconds. Default 1. */
-  tickMs?: number | undefined;
-  /** mlfq: each level's quantum, top first. Default `[quantum, 'fcfs']`. */
-  levels?: readonly (number | 'fcfs')[] | undefined;
-  /** mlfq: the whole quanta that a process gets on each level before it drops. One number serves all. Default 1. */
-  allotment?: number | readonly number[] | undefined;
-  /** mlfq: at each multiple of this, every process returns to the top level. Default off. */
-  boost?: number | null | undefined;
-  /** priority: whether a better process takes the CPU at once. Default false. */
-  preemptive?: boolean | undefined;
-  /** lottery. Default 1. */
-  seed?: number | undefined;
-  /** The order in which processes join the queue within one instant. Default `['io', 'arrival', 'expired']`. */
-  tieOrder?: readonly TieStep[] | undefined;
-  /** Whether a burst that ends exactly on the quantum has used it up. Default `demote`. */
-  exactQuantum?: 'demote' | 'stay' | undefined;
-  /** Where an outranked process waits: `head` with the rest of its quantum (default), or `tail` with a fresh one. */
-  preempted?: 'head' | 'tail' | undefined;
-  /** Whether blocking restores the quantum and the allotment. Default `fresh`. */
-  afterIo?: 'fresh' | 'keep' | undefined;
-}
-
-/** SchedulingOptions, checked and with every default filled in. */
-export interface Settings {
-  /** A string that names no built-in policy is a module's path or file URL. */
-  readonly policy: string | CustomPolicy;
-  readonly quantum: number;
-  readonly cpus: number;
-  readonly tickMs: number;
-  readonly levels: readonly (number | 'fcfs')[];
-  readonly allotment: readonly number[];
-  readonly boost: number | null;
-  readonly preemptive: boolean;
-  readonly seed: number;
-  readonly tieOrder: readonly TieStep[];
-  readonly exactQuantum: 'demote' | 'stay';
-  readonly preempted: 'head' | 'tail';
-  readonly afterIo: 'fresh' | 'keep';
-}
+export type { SchedulingOptions, Settings, TieStep } from './scheduling-options.ts';
 
 /** The `policy` field of a result: its name, and the options that apply to it. */
 export type PolicyDescription = { name: string } & Partial<Pick<Settings, PolicyOption>>;
 
-const MAX_CPUS = 1024;
-const MAX_LEVELS = 64;
-const BY_BURST = ['sjf', 'srtf', 'hrrn'];
-
-export function wholeNumber(min: number, max = Number.MAX_SAFE_INTEGER): z.ZodNumber {
-  const range = max === Number.MAX_SAFE_INTEGER ? `, ${min} or more` : ` from ${min} to ${max}`;
-  const error = `must be a whole number${range}`;
-  return z.number({ error }).refine((n) => Number.isInteger(n) && n >= min && n <= max, { error });
-}
-
-export function oneOf<const T extends string>(...values: T[]): z.ZodType<T, T> {
-  return z.custom<T>((value) => values.includes(value as T), { error: `must be ${values.join(' or ')}` });
-}
-
-export const trueOrFalse = z.boolean({ error: 'must be true or false' });
-
-const positiveTicks = z
-  .number({ error: 'must be a number of ticks' })
-  .positive({ error: 'must be more than 0' })
-  .refine((ticks) => scaleOf(ticks) !== undefined, { error: 'must be a multiple of 0.001 tick' });
-
-function listOf<T extends z.ZodType>(item: T): z.ZodArray<T> {
-  const error = `must be a list of 1 to ${MAX_LEVELS} entries`;
-  return z.array(item, { error }).min(1, { error }).max(MAX_LEVELS, { error });
-}
-
-const TICK_MS_RANGE = { error: 'must be a number of milliseconds from 0.001 to 60000' };
-
-const schema = z.strictObject(
-  {
-    policy: z
-      .custom<string | URL | CustomPolicy>((p) => typeof p === 'string' || p instanceof URL || isCustomPolicy(p), {
-        error: 'must be a name, a path or an object with a pick function',
-      })
-      .default('mlfq'),
-    quantum: positiveTicks.default(10),
-    cpus: wholeNumber(1, MAX_CPUS).default(1),
-    tickMs: z.number(TICK_MS_RANGE).min(0.001, TICK_MS_RANGE).max(60_000, TICK_MS_RANGE).default(1),
-    levels: listOf(z.union([z.literal('fcfs'), positiveTicks], { error: 'must be a quantum or fcfs' })).optional(),
-    allotment: z
-      .union([wholeNumber(1), listOf(wholeNumber(1))], { error: 'must be a whole number, or a list of them' })
-      .default(1),
-    boost: positiveTicks.nullable().default(null),
-    preemptive: trueOrFalse.default(false),
-    seed: wholeNumber(0, 2 ** 32 - 1).default(1),
-    tieOrder: listOf(oneOf('io', 'arrival', 'expired')).default(['io', 'arrival', 'expired']),
-    exactQuantum: oneOf('demote', 'stay').default('demote'),
-    preempted: oneOf('head', 'tail').default('head'),
-    afterIo: oneOf('fresh', 'keep').default('fresh'),
-  },
-  { error: 'must be an object' },
-);
+const FOR_EVERY_POLICY: readonly PolicyOption[] = ['tieOrder', 'switchCost', 'ioDevices', 'until'];
+const FOR_CUSTOM_POLICIES: readonly PolicyOption[] = ['quantum', 'preempted', 'afterIo', 'ioFirst'];
+/** Under a policy that has the option on the right, the one on the left does nothing until that is set. */
+const NEEDS: Partial<Record<PolicyOption, PolicyOption>> = {
+  preempted: 'preemptive',
+  quantum: 'roundRobin',
+  afterIo: 'roundRobin',
+};
+const SIMULATED_ONLY = {
+  switchCost: 'real threads have a switch cost of their own',
+  ioDevices: 'real I/O is not queued by the scheduler',
+} as const;
 
 export function resolveSettings(options: SchedulingOptions = {}): Settings {
-  const parsed = parseOptions(schema, options);
-  const policy = parsed.policy instanceof URL ? parsed.policy.href : parsed.policy;
+  const given = parseOptions(OPTION_RULES, options);
+  const policy = given.policy instanceof URL ? given.policy.href : given.policy;
   if (typeof policy === 'string' && !isPolicyName(policy) && !isModulePath(policy)) {
     throw new InputError(`unknown policy ${showValue(policy)}: use ${POLICY_NAMES.join(', ')}, or a module's path`);
   }
-  if (parsed.tieOrder.length !== 3 || new Set(parsed.tieOrder).size !== 3) {
-    throw new InputError(`tieOrder must list io, arrival and expired once each, not ${parsed.tieOrder.join(',')}`);
+  const tieOrder = [...given.tieOrder];
+  if (tieOrder.length !== 3 || new Set(tieOrder).size !== 3) {
+    throw new OptionError('tieOrder', `must list io, arrival and expired once each, not ${tieOrder.join(',')}`);
   }
-  const levels = parsed.levels ?? [parsed.quantum, 'fcfs'];
-  const allotment = allotmentPerLevel([parsed.allotment].flat(), levels.length);
+  const levels = given.levels ?? [given.quantum, 'fcfs' as const];
+  const allotment = allotmentPerLevel(given.allotment, levels.length);
   // With levels given, the quantum that a result reports is the one that is in force: the top level's.
-  const quantum = policy === 'mlfq' && typeof levels[0] === 'number' ? levels[0] : parsed.quantum;
-  return { ...parsed, policy, quantum, levels, allotment };
+  const quantum = optionsOf(policy).includes('levels') && typeof levels[0] === 'number' ? levels[0] : given.quantum;
+  const settings = { ...given, policy, quantum, levels, allotment, tieOrder };
+  if (settings.switchCost > 0 && !allowsSwitchCost(settings)) {
+    throw new OptionError(
+      'switchCost',
+      'cannot go with both aging and preemptive: processes that age during a switch could preempt each other for ever',
+    );
+  }
+  return settings;
+}
+
+export function allowsSwitchCost({ policy, aging, preemptive }: Settings): boolean {
+  return !(optionsOf(policy).includes('aging') && aging !== null && preemptive);
+}
+
+/** Throws if an option is set that real threads cannot follow. */
+export function refuseSimulatedOnly(options: SchedulingOptions): void {
+  for (const [option, reason] of Object.entries(SIMULATED_ONLY)) {
+    if (options[option as PolicyOption]) throw new OptionError(option, `is for simulated runs only: ${reason}`);
+  }
 }
 
 export function isModulePath(policy: string): boolean {
@@ -134,29 +63,37 @@ export function isModulePath(policy: string): boolean {
 /** The bottom level's entry may be left out, since nothing drops from there. */
 function allotmentPerLevel(given: readonly number[], levels: number): number[] {
   if (given.length !== 1 && given.length !== levels && given.length !== levels - 1) {
-    throw new InputError(
-      `allotment has ${given.length} entries for ${levels} levels: give one for each, or one for all`,
-    );
+    const fault = `has ${given.length} entries for ${levels} levels: give one for each, or one for all`;
+    throw new OptionError('allotment', fault);
   }
   return Array.from({ length: levels }, (_, level) => given[given.length === 1 ? 0 : level] ?? 1);
 }
 
 export function policyNameOf({ policy }: Pick<Settings, 'policy'>): string {
   if (typeof policy !== 'string') return typeof policy.name === 'string' && policy.name ? policy.name : 'custom';
-  return isPolicyName(policy) ? policy : basename(policy, extname(policy));
+  const file = policy.split(/[\\/]/).findLast(Boolean) ?? policy;
+  return file.replace(/(?<=.)\.[^.]*$/, '');
+}
+
+function optionsOf(policy: Settings['policy']): readonly PolicyOption[] {
+  return isPolicyName(policy) ? POLICIES[policy].options : FOR_CUSTOM_POLICIES;
 }
 
 /** The options that can change the schedule under these settings. */
-export function applicableOptions({ policy, preemptive }: Settings): PolicyOption[] {
-  const own: readonly PolicyOption[] = isPolicyName(policy)
-    ? POLICIES[policy].options
-    : ['quantum', 'preempted', 'afterIo'];
-  const neverPreempts = own.includes('preemptive') && !preemptive;
-  return [...own.filter((option) => !(neverPreempts && option === 'preempted')), 'tieOrder'];
+export function applicableOptions(settings: Settings): PolicyOption[] {
+  const own = optionsOf(settings.policy);
+  const isInForce = (option: PolicyOption): boolean => {
+    const needed = NEEDS[option];
+    if (option === 'preempted' && own.includes('levelPreempts')) return settings.levelPreempts;
+    return !needed || !own.includes(needed) || settings[needed] === true;
+  };
+  return [...own.filter(isInForce), ...FOR_EVERY_POLICY];
 }
 
 export function describePolicy(settings: Settings): PolicyDescription {
-  const options = applicableOptions(settings).map((option) => [option, settings[option]]);
+  const options = applicableOptions(settings)
+    .filter((option) => settings[option] !== (EXTRA_RULES as Partial<Settings>)[option])
+    .map((option) => [option, settings[option]]);
   return { name: policyNameOf(settings), ...Object.fromEntries(options) };
 }
 
@@ -167,22 +104,30 @@ export function flagOf(option: string): string {
 
 /** A note for each option that was given and cannot change the schedule. Options of a driver's own are passed over. */
 export function unusedOptionNotes(given: SchedulingOptions): string[] {
-  const known = Object.entries(given).filter(([key, value]) => Object.hasOwn(schema.shape, key) && value !== undefined);
+  const known = Object.entries(given).filter(([key, value]) => Object.hasOwn(OPTION_RULES, key) && value !== undefined);
   const settings = resolveSettings(Object.fromEntries(known));
+  const { policy } = settings;
   const name = policyNameOf(settings);
   const applies = applicableOptions(settings);
   return known.flatMap(([key]) => {
     const option = key as PolicyOption;
     const flag = flagOf(option);
-    const users = POLICY_NAMES.filter((policy) => (POLICIES[policy].options as readonly string[]).includes(option));
-    if (option === 'quantum' && settings.policy === 'mlfq' && given.levels) {
+    const users = POLICY_NAMES.filter((user) => optionsOf(user).includes(option));
+    if (option === 'quantum' && applies.includes('levels') && given.levels) {
       return [`${flag} has no effect beside --levels, which gives each level its quantum`];
     }
     if (users.length === 0 || applies.includes(option)) return [];
-    if (users.includes(settings.policy as PolicyName)) return [`${flag} has no effect on ${name} without --preemptive`];
-    if (option === 'quantum' && BY_BURST.includes(name)) {
-      return [`${flag} does not slice under ${name}: it is only the first guess at the bursts of a live task`];
+    if (optionsOf(policy).includes(option)) {
+      const unmet = applies.includes('levels')
+        ? 'with --level-preempts false'
+        : `without ${flagOf(`${NEEDS[option]}`)}`;
+      return [`${flag} has no effect on ${name} ${unmet}`];
     }
-    return [`${flag} has no effect on ${name}: it applies to ${users.join(', ')}`];
+    const instead = option === 'quantum' && isPolicyName(policy) && POLICIES[policy].insteadOfQuantum;
+    return [
+      instead
+        ? `${flag} does not slice under ${name}: ${instead}`
+        : `${flag} has no effect on ${name}: it applies to ${users.join(', ')}`,
+    ];
   });
 }

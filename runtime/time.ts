@@ -13,6 +13,11 @@ export function scaleOf(ticks: number): number | undefined {
   return undefined;
 }
 
+/** The smallest scale that makes all of these legal times whole. */
+export function commonScale(times: readonly number[]): number {
+  return times.reduce((most, ticks) => Math.max(most, scaleOf(ticks) ?? FINEST_SCALE), 1);
+}
+
 export function toUnits(ticks: number, scale: number): number {
   return Math.round(ticks * scale);
 }

@@ -9,9 +9,11 @@ export class Cpus {
 
   readonly #holders: Process[];
   readonly #lastPids: number[];
-  #lent = 0;
+  readonly #switchCost: number;
+  #reserved = 0;
 
-  constructor(count: number) {
+  constructor(count: number, switchCost: number) {
+    this.#switchCost = switchCost;
     this.#holders = Array.from({ length: count }, () => this.idle);
     this.#lastPids = this.#holders.map(() => IDLE_PID);
     this.idle.state = 'running';
@@ -22,7 +24,12 @@ export class Cpus {
   }
 
   get free(): number {
-    return this.count - this.running.length - this.#lent;
+    return this.count - this.running.length - this.#reserved;
+  }
+
+  /** The time spent on switches, summed over the CPUs. It is neither busy nor idle. */
+  get switchTime(): number {
+    return this.contextSwitches * this.#switchCost;
   }
 
   holder(cpu: number): Process | undefined {
@@ -37,8 +44,8 @@ export class Cpus {
     return idle.cpuTime;
   }
 
-  /** Seats processes, best first. Those whose CPU has run nobody else get it back, which saves a context switch. */
-  seat(processes: readonly Process[], now: number): void {
+  /** Gives CPUs to processes, best first. One whose CPU has run nobody else gets it back, which saves a switch. */
+  assign(processes: readonly Process[], now: number): void {
     this.idleTime(now);
     for (const process of processes) {
       if (process.cpu !== NO_CPU && this.#lastPids[process.cpu] === process.pid) this.#holders[process.cpu] = process;
@@ -49,7 +56,10 @@ export class Cpus {
       this.running.push(process);
       if (process.cpu !== NO_CPU) continue;
       cpu = this.#holders.indexOf(this.idle, cpu);
-      if (this.#lastPids[cpu] !== IDLE_PID) this.contextSwitches++;
+      if (this.#lastPids[cpu] !== IDLE_PID) {
+        this.contextSwitches++;
+        process.startedAt += this.#switchCost;
+      }
       this.#holders[cpu] = process;
       this.#lastPids[cpu] = process.pid;
       process.cpu = cpu;
@@ -69,14 +79,14 @@ export class Cpus {
   }
 
   /** Keeps a free CPU from being dispatched, for work that belongs to no live process. Its time counts as idle. */
-  lend(): boolean {
+  reserve(): boolean {
     if (this.free === 0) return false;
-    this.#lent++;
+    this.#reserved++;
     return true;
   }
 
-  takeBack(): void {
-    if (this.#lent === 0) throw new Error('no CPU is lent');
-    this.#lent--;
+  release(): void {
+    if (this.#reserved === 0) throw new Error('no CPU is reserved');
+    this.#reserved--;
   }
 }

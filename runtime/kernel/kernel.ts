@@ -10,6 +10,9 @@ export interface KernelRules {
   readonly exactQuantum: 'demote' | 'stay';
   readonly preempted: QueueEnd;
   readonly afterIo: 'fresh' | 'keep';
+  /** The end of the queue that a process joins when it is back from I/O. */
+  readonly woken: QueueEnd;
+  readonly switchCost: number;
   /** The guess at the first burst of a process that declares none. */
   readonly firstBurstGuess: number;
 }
@@ -23,10 +26,12 @@ export class Kernel {
   readonly table = new Map<number, Process>();
   readonly policy: Policy;
   readyCount = 0;
+  /** A driver may set this to an instant at which a process has yet to join the queue, so that no other counts as alone. */
+  joinExpectedAt = -1;
 
   readonly #rules: KernelRules;
   readonly #observe: KernelObserver;
-  /** Taken off a CPU since the last dispatch while able to go on. Preempted, unless that dispatch puts them back. */
+  /** These lost a CPU while able to go on. They count as preempted unless the next dispatch puts them back. */
   readonly #displaced: Process[] = [];
   readonly #vacated: number[] = [];
 
@@ -34,7 +39,7 @@ export class Kernel {
     this.policy = policy;
     this.#rules = rules;
     this.#observe = observe;
-    this.cpus = new Cpus(rules.cpus);
+    this.cpus = new Cpus(rules.cpus, rules.switchCost);
   }
 
   load(identity: ProcessIdentity): Process {
@@ -74,7 +79,7 @@ export class Kernel {
       return;
     }
     expectState(process, 'blocked');
-    this.#enqueue(process, 'tail', now);
+    this.#enqueue(process, this.#rules.woken, now);
     this.#emit('wake', process, now);
   }
 
@@ -86,6 +91,7 @@ export class Kernel {
       process.quantumLeft = 0;
       this.policy.forgive?.(process);
     }
+    this.policy.burstEnded?.(process);
     process.burstAverage = process.burstLength = Math.ceil((process.burstAverage + process.burstUsed) / 2);
     process.burstDeclared = false;
     process.burstUsed = 0;
@@ -110,6 +116,7 @@ export class Kernel {
     process.pausedFrom = undefined;
     this.#dequeue(process);
     this.#enter(process, 'zombie', now);
+    this.policy.burstEnded?.(process);
     this.#emit('exit', process, now);
   }
 
@@ -140,6 +147,21 @@ export class Kernel {
     if (this.cpus.vacate(process, now)) this.#vacated.push(process.cpu);
   }
 
+  /** Gives a free CPU back to a process that was detached. */
+  attach(process: Process, now: number): void {
+    expectState(process, 'running');
+    this.cpus.assign([process], now);
+  }
+
+  /** Runs a ready process that has started without being picked. If no CPU is free, it is as if detached. */
+  force(process: Process, now: number): void {
+    expectState(process, 'ready');
+    this.#dequeue(process);
+    this.#run(process, now);
+    if (this.cpus.free > 0) this.cpus.assign([process], now);
+    this.#start(process, now);
+  }
+
   /** The policy's periodic boost. Interrupt the running processes first: one that is left starts afresh where it is. */
   boost(now: number): void {
     for (const process of this.cpus.running) this.charge(process, now);
@@ -148,13 +170,13 @@ export class Kernel {
   }
 
   /** Gives every free CPU to the policy's next pick, for as long as a process is ready. */
-  dispatch(now: number): void {
+  dispatch(now: number, promised?: Process): void {
     const count = Math.min(this.cpus.free, this.readyCount);
     if (count > 0) {
-      const picks = [this.#pick(now)];
+      const picks = [this.#pick(now, promised)];
       while (picks.length < count) picks.push(this.#pick(now));
-      this.cpus.seat(picks, now);
-      for (const process of picks) this.#emit('dispatch', process, now);
+      this.cpus.assign(picks, now);
+      for (const process of picks) this.#start(process, now);
     }
     for (let process = this.#displaced.pop(); process; process = this.#displaced.pop()) {
       if (process.state === 'ready') process.preemptions++;
@@ -168,19 +190,34 @@ export class Kernel {
 
   /**
    * The one of `candidates` that a ready process outranks, if any. One dispatched at this very instant is safe, so
-   * no policy can make the driver loop without time passing.
+   * no policy can make the driver loop without time passing. So is one whose switch has not ended.
    */
   victim(now: number, candidates: readonly Process[] = this.cpus.running): Process | undefined {
     if (!this.policy.victim || this.readyCount === 0 || this.cpus.free > 0) return undefined;
-    const eligible = candidates.filter((process) => process.dispatchedAt < now);
+    const eligible = candidates.filter((process) => process.dispatchedAt < now && process.startedAt <= now);
     if (eligible.length === 0) return undefined;
     for (const process of eligible) this.charge(process, now);
     return this.policy.victim(eligible, now);
   }
 
+  /** The next time at which to ask for a `victim` although nothing has happened, or Infinity if there is none. */
+  nextRankChange(now: number): number {
+    const { policy } = this;
+    if (!policy.outrankedAt || !policy.victim || this.readyCount === 0) return Infinity;
+    let next = Infinity;
+    for (const process of this.cpus.running) {
+      const at = policy.outrankedAt(process, now);
+      // One that is outranked already has yet to stop, and asking again would only make the driver spin.
+      if (at > now) next = Math.min(next, at);
+    }
+    return next;
+  }
+
   /** Brings the accounts of a process up to `now`. */
   charge(process: Process, now: number): void {
     const elapsed = now - process.since;
+    // A switch is charged when it begins, so until it ends the accounts are ahead of the clock.
+    if (elapsed < 0) return;
     process.since = now;
     if (process.state === 'ready') process.waitTime += elapsed;
     else if (process.state === 'blocked') process.blockedTime += elapsed;
@@ -197,20 +234,33 @@ export class Kernel {
   /** Gives back quantum that a running process was charged but never had, through no fault of its own. */
   refund(process: Process, time: number): void {
     process.quantumLeft += time;
+    if (!process.burstDeclared) process.burstUsed = Math.max(0, process.burstUsed - time);
   }
 
-  #pick(now: number): Process {
-    const process = this.policy.pick(now);
+  #pick(now: number, promised?: Process): Process {
+    const process = this.policy.pick(now, promised);
     if (process?.state !== 'ready') {
       const picked = process ? `${process.name}, which is ${process.state}` : 'nothing while a process was ready';
       throw new PolicyError(this.#rules.policyName, `picked ${picked}`);
     }
     this.readyCount--;
+    return this.#run(process, now);
+  }
+
+  #run(process: Process, now: number): Process {
     this.#enter(process, 'running', now);
-    process.dispatchedAt = now;
-    if (process.firstRanAt < 0) process.firstRanAt = now;
+    process.dispatchedAt = process.startedAt = now;
     if (process.quantumLeft <= 0) process.quantumLeft = this.policy.quantum?.(process) ?? Infinity;
     return process;
+  }
+
+  #start(process: Process, now: number): void {
+    process.waitTime += process.startedAt - now;
+    process.since = process.startedAt;
+    // A process that lost its CPU at the end of a switch has still not run.
+    const hasRun = this.#rules.switchCost > 0 ? process.cpuTime > 0 : process.firstRanAt >= 0;
+    if (!hasRun) process.firstRanAt = process.startedAt;
+    this.#emit('dispatch', process, now);
   }
 
   #displace(process: Process, end: QueueEnd, now: number): void {
@@ -224,7 +274,12 @@ export class Kernel {
 
   #endQuantum(process: Process, spent: boolean): void {
     process.quantumLeft = 0;
-    if (spent) this.policy.spent?.(process);
+    if (spent) this.policy.spent?.(process, this.#isAlone(process.since));
+  }
+
+  /** Those who lost their CPUs at this same instant do not count, or the order of the CPUs would decide. */
+  #isAlone(now: number): boolean {
+    return this.readyCount <= this.#displaced.length && this.joinExpectedAt !== now;
   }
 
   #enqueue(process: Process, end: QueueEnd, now: number): void {

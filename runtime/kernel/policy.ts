@@ -9,8 +9,11 @@ export type QueueEnd = 'head' | 'tail';
  */
 export interface Policy {
   enqueue(process: Process, end: QueueEnd): void;
-  /** Removes and returns the process that runs next. Called only while one is ready. */
-  pick(now: number): Process | undefined;
+  /**
+   * Removes and returns the process that runs next. Called only while one is ready. `promised` is the one that
+   * `successor` named, if that has been given the CPU already.
+   */
+  pick(now: number, promised?: Process): Process | undefined;
   /** Changes nothing if the process is not queued. */
   remove(process: Process): void;
   /** The ready processes, best first. For explanations and tests, so it may be slow. */
@@ -18,15 +21,28 @@ export interface Policy {
 
   /** The length of a fresh quantum. Without it a process runs until it blocks or ends. */
   quantum?(process: Process): number;
-  /** The process has used up a whole quantum. */
-  spent?(process: Process): void;
+  /** The process has used up a whole quantum. `isAlone` is true if no other process waits for its CPU. */
+  spent?(process: Process, isAlone: boolean): void;
   /** The process has blocked, and the rules forgive what it has used. */
   forgive?(process: Process): void;
+  /** The process has blocked or ended, and `burstUsed` is the length of its burst. It may never have been queued. */
+  burstEnded?(process: Process): void;
+  /**
+   * Lower is better. Live, it is also asked of a process that has yet to arrive, to decide who gets a thread. Without
+   * `now`, a rank that changes with waiting is given as of the last charge.
+   */
+  rank?(process: Process, now?: number): number;
   /** Which of `running`, given in the order of their dispatch, must give way to a ready process now. */
   victim?(running: readonly Process[], now: number): Process | undefined;
   /**
+   * For a policy whose ranks change with time alone: a time before which no process that is ready now outranks this
+   * running one. Called only while one is ready.
+   */
+  outrankedAt?(process: Process, now: number): number;
+  /**
    * The process that `pick` is sure to return if `leaving`, expired or outranked, rejoins the queue, provided that
    * no other of `running` must then give way. Live, it lets one thread hand its CPU straight to the next.
+   * It may be `leaving` itself, whose thread then need not stop.
    */
   successor?(leaving: Process, running: readonly Process[]): Process | undefined;
   /** Something done at each multiple of `period`, with every running process back on the queue. */

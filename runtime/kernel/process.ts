@@ -15,8 +15,16 @@ export const DEFAULT_TICKETS = 100;
 export interface ProcessIdentity {
   readonly pid: number;
   readonly name: string;
+  /** Processes of one kind are expected to behave alike. Default the name. */
+  readonly kind?: string | undefined;
   readonly priority?: number | undefined;
   readonly tickets?: number | undefined;
+  /** Its level in a multilevel queue, where 1 is the top and the default. */
+  readonly queue?: number | undefined;
+  /** The ticks between its releases. */
+  readonly period?: number | undefined;
+  /** The tick by which it should end. */
+  readonly deadlineTick?: number | undefined;
 }
 
 /** What a process has been charged, in kernel units, up to `since`. */
@@ -38,10 +46,15 @@ export interface Accounts {
 export class Process implements Accounts {
   readonly pid: number;
   readonly name: string;
+  readonly kind: string;
   readonly priority: number;
   readonly tickets: number;
+  readonly ownQueue: number;
+  /** This and `deadlineTick` are only ever compared, so they stay in ticks. Each is Infinity if there is none. */
+  readonly period: number;
+  readonly deadlineTick: number;
 
-  // Written by the kernel alone.
+  // The kernel alone writes these.
   state: ProcessState = 'new';
   since = 0;
   arrivedAt = -1;
@@ -54,6 +67,8 @@ export class Process implements Accounts {
   /** The CPU that it holds, or last held. */
   cpu = NO_CPU;
   dispatchedAt = -1;
+  /** When it began to run, or will: a switch that has a cost puts this after `dispatchedAt`. */
+  startedAt = -1;
   /** 0 means that the next dispatch grants a fresh quantum. A boost resets it too. */
   quantumLeft = 0;
   /** The length of the current CPU burst if `burstDeclared`, and otherwise the kernel's guess at it. */
@@ -62,25 +77,30 @@ export class Process implements Accounts {
   burstUsed = 0;
   /** The exponential average of its past bursts. */
   burstAverage = 0;
-  /** Set from a pause to its resume: the state that it would be in otherwise. */
+  /** While it is paused, this is the state that it would be in otherwise. */
   pausedFrom: 'new' | 'ready' | 'blocked' | undefined = undefined;
 
-  // Written by the policy alone.
+  // The policy alone writes these.
   level = 0;
   quantaUsed = 0;
   passOffset = 0;
+  stepsGained = 0;
 
-  // Written by the ready queue that it is on.
+  // The ready queue that it is on writes these.
   queue: object | undefined = undefined;
   previous: Process | undefined = undefined;
   next: Process | undefined = undefined;
   place = 0;
 
-  constructor({ pid, name, priority = 0, tickets = DEFAULT_TICKETS }: ProcessIdentity) {
-    this.pid = pid;
-    this.name = name;
-    this.priority = priority;
-    this.tickets = tickets;
+  constructor(identity: ProcessIdentity) {
+    this.pid = identity.pid;
+    this.name = identity.name;
+    this.kind = identity.kind ?? identity.name;
+    this.priority = identity.priority ?? 0;
+    this.tickets = identity.tickets ?? DEFAULT_TICKETS;
+    this.ownQueue = identity.queue ?? 1;
+    this.period = identity.period ?? Infinity;
+    this.deadlineTick = identity.deadlineTick ?? Infinity;
   }
 
   get burstLeft(): number {

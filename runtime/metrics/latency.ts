@@ -1,8 +1,9 @@
-import { createRequire } from 'node:module';
-import type { Histogram } from 'hdr-histogram-js';
+import type { Histogram, JsHistogram } from 'hdr-histogram-js';
+// The package's index brings zlib and WebAssembly with it, and a histogram needs neither.
+import float64 from 'hdr-histogram-js/dist/Float64Histogram.js';
 import { roundMs } from '../time.ts';
 
-/** In milliseconds, to three significant digits. All zero if `count` is. */
+/** Times are in milliseconds, to three significant digits. All are zero if `count` is. */
 export interface LatencySummary {
   count: number;
   p50: number;
@@ -14,46 +15,39 @@ export interface LatencySummary {
 
 /** A histogram as plain data, which can cross threads and be stored. */
 export interface EncodedHistogram {
-  /** HdrHistogram's compressed base64 form, in microseconds. */
-  hdr: string;
+  /** The value of each bucket that is not empty, in microseconds, and then its count. */
+  hdr: number[];
   maxMs: number;
 }
 
-/** About 35 years. Anything longer is counted here, and only the maximum stays exact. */
+/** This is about 35 years. Anything longer is counted here, and only the maximum stays exact. */
 const CEILING_US = 2 ** 50;
 const SLOT_BITS = 11;
 
-const require = createRequire(import.meta.url);
+/** A histogram gets its table of pending values after this many, so that one with few stays cheap. */
+const DIRECT_RECORDS = 256;
 
-/** The package's index brings zlib and WebAssembly with it, and a simulation needs neither. */
-function codec(): typeof import('hdr-histogram-js') {
-  return require('hdr-histogram-js');
-}
-
-function emptyHistogram(): Histogram {
-  const { default: Float64Histogram } = require('hdr-histogram-js/dist/Float64Histogram.js');
-  const histogram: Histogram = new Float64Histogram(1, 2 ** 24, 3);
-  histogram.autoResize = true;
-  return histogram;
-}
+/** Node gives a CommonJS module's `exports` as its default, and some bundlers give `exports.default`. */
+const Float64Histogram = float64.default ?? (float64 as unknown as typeof float64.default);
 
 /** An HDR histogram of microseconds that takes and gives milliseconds, and never reports above its true maximum. */
 export class LatencyHistogram {
-  readonly #hdr: Histogram;
+  readonly #hdr: JsHistogram = new Float64Histogram(1, 2, 3);
   /**
    * Values and their counts, in pairs, that the histogram has yet to get. Finding a bucket costs as much as a whole
    * simulated slice, and a schedule repeats its waits, so each is counted here until another needs its slot.
    */
-  readonly #pending = new Float64Array(2 << SLOT_BITS);
-  #maxMs: number;
+  #pending: Float64Array | undefined;
+  #maxMs = 0;
 
   constructor(encoded?: EncodedHistogram) {
-    this.#hdr = encoded ? codec().decodeFromCompressedBase64(encoded.hdr, 64) : emptyHistogram();
-    this.#maxMs = encoded?.maxMs ?? 0;
+    this.#hdr.autoResize = true;
+    if (encoded) this.add(encoded);
   }
 
   get hdr(): Histogram {
-    for (let slot = 0; slot < this.#pending.length; slot += 2) this.#flush(slot);
+    const pending = this.#pending;
+    if (pending) for (let slot = 0; slot < pending.length; slot += 2) this.#flush(pending, slot);
     return this.#hdr;
   }
 
@@ -61,12 +55,23 @@ export class LatencyHistogram {
     if (ms > this.#maxMs) this.#maxMs = ms;
     // Two threads' readings of one moment can differ by a hair, in either direction.
     const us = ms > 0 ? Math.min(Math.round(ms * 1000), CEILING_US) : 0;
-    const slot = 2 * (Math.imul(us, 0x9e3779b1) >>> (32 - SLOT_BITS));
-    if (this.#pending[slot] !== us) {
-      this.#flush(slot);
-      this.#pending[slot] = us;
+    const pending = this.#pending;
+    if (!pending) {
+      this.#hdr.recordValue(us);
+      if (this.#hdr.totalCount >= DIRECT_RECORDS) this.#pending = new Float64Array(2 << SLOT_BITS);
+      return;
     }
-    (this.#pending[slot + 1] as number)++;
+    const slot = 2 * (Math.imul(us, 0x9e3779b1) >>> (32 - SLOT_BITS));
+    if (pending[slot] !== us) {
+      this.#flush(pending, slot);
+      pending[slot] = us;
+    }
+    (pending[slot + 1] as number)++;
+  }
+
+  add({ hdr, maxMs }: EncodedHistogram): void {
+    for (let i = 0; i < hdr.length; i += 2) this.#hdr.recordValueWithCount(hdr[i] as number, hdr[i + 1] as number);
+    this.#maxMs = Math.max(this.#maxMs, maxMs);
   }
 
   /** The roundest value in the percentile's bucket, so that a wait of exactly 24 ms reads 24 and not 24.015. */
@@ -90,14 +95,20 @@ export class LatencyHistogram {
   }
 
   encode(): EncodedHistogram {
-    return { hdr: codec().encodeIntoCompressedBase64(this.hdr), maxMs: this.#maxMs };
+    const hdr: number[] = [];
+    for (let index = 0, left = this.hdr.totalCount; left > 0; index++) {
+      const count = this.#hdr.getCountAtIndex(index);
+      if (count > 0) hdr.push(this.#hdr.valueFromIndex(index), count);
+      left -= count;
+    }
+    return { hdr, maxMs: this.#maxMs };
   }
 
-  #flush(slot: number): void {
-    const count = this.#pending[slot + 1] as number;
+  #flush(pending: Float64Array, slot: number): void {
+    const count = pending[slot + 1] as number;
     if (count === 0) return;
-    this.#hdr.recordValueWithCount(this.#pending[slot] as number, count);
-    this.#pending[slot + 1] = 0;
+    this.#hdr.recordValueWithCount(pending[slot] as number, count);
+    pending[slot + 1] = 0;
   }
 }
 

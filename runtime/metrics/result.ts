@@ -27,6 +27,12 @@ export interface ProcessResult {
   blockedTicks: number;
   pausedTicks: number;
   preemptions: number;
+  /** Under `ioDevices`: the part of `blockedTicks` for which it waited for a device. */
+  ioWaitTicks?: number;
+  /** Present, with `missed`, if it has a period or a deadline. */
+  deadlineTick?: number;
+  /** Whether it ended after its deadline. */
+  missed?: boolean;
   /** Live only, as is everything below. */
   waitMs?: number;
   cpuMs?: number;
@@ -45,11 +51,23 @@ export interface Summary {
   idleTicks: number;
   utilization: number;
   contextSwitches: number;
+  /** Under `switchCost`: the time that the CPUs spent on switches, which is neither busy nor idle. */
+  switchTicks?: number;
+  /** Under `ioDevices`: the time for which processes waited for a device. */
+  ioWaitTicks?: number;
+  /** Present if any process has a deadline. */
+  missedDeadlines?: number;
+  /** The sum, over the periodic processes, of CPU time ÷ period. */
+  periodicUtilization?: number;
+  /** Under `rm` and `edf` on one CPU: the `periodicUtilization` up to which theory promises that no deadline is missed. */
+  utilizationBound?: number;
   /** Live only. */
   meanWaitMs?: number;
   /** Live only: whole ticks that passed while the dispatcher was due but not running. */
   lateTicks?: number;
   latency: Latencies<LatencySummary>;
+  /** The wake latency of each kind of process: its name before `count` numbered it. Older results lack it. */
+  wakeByKind?: Record<string, LatencySummary>;
 }
 
 export interface Result {
@@ -68,6 +86,7 @@ export interface Result {
 export interface Run {
   result: Result;
   histograms: Latencies<LatencyHistogram>;
+  wakeByKind?: Record<string, LatencyHistogram> | undefined;
   timeline?: Timeline | undefined;
 }
 

@@ -12,9 +12,21 @@ export interface Segment {
   cpu: number;
 }
 
+/** The part of a `ready` stay that is a CPU's switch to the process, or of a `blocked` one that is a wait for a device. */
+export interface Delay {
+  cause: 'switch' | 'device';
+  pid: number;
+  startTick: number;
+  endTick: number;
+  /** -1 unless it is a switch. */
+  cpu: number;
+}
+
 export interface Timeline {
   /** In the order in which they ended. */
   segments: Segment[];
+  /** Only `switchCost` and `ioDevices` make any. They are in the order in which they began. */
+  delays?: Delay[];
   /** Present if the schedule was too long to keep whole: the timeline is complete up to this tick, and ends there. */
   cutAtTick?: number;
 }
@@ -35,6 +47,17 @@ export class TimelineBuilder {
     return this.timeline.cutAtTick !== undefined;
   }
 
+  /** The stays that have not ended, which a chart that is drawn during the run also needs. */
+  get open(): Iterable<Segment> {
+    return this.#open.values();
+  }
+
+  addDelay(delay: Delay): void {
+    if (this.isCut) return;
+    this.timeline.delays ??= [];
+    this.timeline.delays.push(delay);
+  }
+
   add({ type, tick, pid, state, level, cpu }: ScheduleEvent): void {
     if (this.isCut) return;
     if (type === 'boost') this.#promote(tick);
@@ -51,7 +74,7 @@ export class TimelineBuilder {
   #promote(tick: number): void {
     for (const segment of [...this.#open.values()].filter(({ level }) => level > 0)) {
       this.#close(segment.pid, tick);
-      this.#open.set(segment.pid, { ...segment, startTick: tick, level: 0 });
+      this.#open.set(segment.pid, { ...segment, startTick: Math.max(tick, segment.startTick), level: 0 });
     }
   }
 

@@ -28,14 +28,15 @@ export class Totals {
 
   summary(kernel: Kernel, scale: number, histograms: Latencies<LatencyHistogram>): Summary {
     const capacity = this.#makespan * kernel.cpus.count;
+    const { contextSwitches, switchTime } = kernel.cpus;
     return {
       meanWaitTicks: ratio(this.#wait, this.count * scale),
       meanResponseTicks: ratio(this.#response, this.#ran * scale),
       meanTurnaroundTicks: ratio(this.#turnaround, this.count * scale),
       makespanTicks: this.#makespan / scale,
       idleTicks: this.#idle / scale,
-      utilization: ratio(capacity - this.#idle, capacity),
-      contextSwitches: kernel.cpus.contextSwitches,
+      utilization: ratio(capacity - this.#idle - switchTime, capacity),
+      contextSwitches,
       latency: mapLatencies(histograms, (histogram) => histogram.summary()),
     };
   }

@@ -15,6 +15,10 @@ export interface ProcessView {
   readonly waitTicks: number;
   /** What is left of the current CPU burst: exact if the workload declares it, and otherwise a guess. */
   readonly burstLeftTicks: number;
+  /** This is present for a release of a periodic process. */
+  readonly periodTicks?: number;
+  /** This is present if the process has a deadline. */
+  readonly deadlineTick?: number;
 }
 
 export interface PolicyContext {
@@ -130,6 +134,8 @@ export class CustomAdapter implements Policy {
       cpuTicks: process.cpuTime / scale,
       waitTicks: (process.waitTime + (process.state === 'ready' ? now - process.since : 0)) / scale,
       burstLeftTicks: process.burstLeft / scale,
+      ...(process.period < Infinity && { periodTicks: process.period }),
+      ...(process.deadlineTick < Infinity && { deadlineTick: process.deadlineTick }),
     };
   }
 }

@@ -1,7 +1,7 @@
 import type { BurstProcess } from '../bursts.ts';
 import { InputError } from '../errors.ts';
 import { applicableOptions, type Settings } from '../settings.ts';
-import { FINEST_SCALE, scaleOf } from '../time.ts';
+import { commonScale, FINEST_SCALE, scaleOf } from '../time.ts';
 
 export const MAX_SLICES = 100_000_000;
 /** Every decimal of up to 15 digits survives the trip to a double and back. Whole ticks go on to 2^53. */
@@ -17,15 +17,18 @@ interface Round {
 
 /** Refuses a run that would be too long or inexact. Returns the coarsest scale at which all its times are whole. */
 export function checkLimits(processes: readonly BurstProcess[], settings: Settings): number {
-  const { policy } = settings;
+  const { policy, switchCost } = settings;
+  const applies = applicableOptions(settings);
   const quanta = quantaOf(settings);
-  const boost = (applicableOptions(settings).includes('boost') && settings.boost) || Infinity;
+  const boost = (applies.includes('boost') && settings.boost) || Infinity;
+  const aging = (applies.includes('aging') && settings.aging) || Infinity;
   // A user's policy may answer with any quantum.
   let scale =
-    typeof policy !== 'string' && policy.quantum ? FINEST_SCALE : Math.max(...[...quanta, boost].map(scaleFor));
+    typeof policy !== 'string' && policy.quantum ? FINEST_SCALE : commonScale([...quanta, boost, aging, switchCost]);
   let slices = 0;
   let lastArrival = 0;
   let busyTicks = 0;
+  let longestTicks = 0;
   let round: Round | undefined;
   for (const { arrival, bursts, repeat } of processes) {
     // The copies that `count` makes share one list, which may be long.
@@ -33,12 +36,16 @@ export function checkLimits(processes: readonly BurstProcess[], settings: Settin
     scale = Math.max(scale, round.scale, scaleFor(arrival));
     lastArrival = Math.max(lastArrival, arrival);
     busyTicks += round.totalTicks * repeat;
+    // Under lrtf, what a process shares with a longer one is served a tick at a time.
+    if (policy === 'lrtf') slices += Math.min(longestTicks, round.cpuTicks * repeat);
+    longestTicks = Math.max(longestTicks, round.cpuTicks * repeat);
     slices +=
       Math.ceil(bursts.length / 2) * repeat + expiries(round.cpuTicks * repeat, quanta, settings.allotment, boost);
     if (slices > MAX_SLICES) throw tooManySlices();
   }
+  // Each slice can take one switch, and waste another.
   const maxTicks = scale === 1 ? Number.MAX_SAFE_INTEGER : MAX_DECIMAL_UNITS / scale;
-  if (lastArrival + busyTicks > maxTicks) {
+  if (lastArrival + busyTicks + 2 * slices * switchCost > maxTicks) {
     const limit = `${maxTicks.toLocaleString('en-US')} ticks${scale === 1 ? '' : ` for steps of ${1 / scale}`}`;
     throw new InputError(`the times add up to more than the limit of ${limit}, past which they would not be exact`);
   }

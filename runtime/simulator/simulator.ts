@@ -1,15 +1,18 @@
 import { bootKernel } from '../boot.ts';
 import { type BurstProcess, burstAt } from '../bursts.ts';
+import { PolicyError } from '../errors.ts';
 import { Heap } from '../heap.ts';
-import type { KernelEventType, KernelObserver } from '../kernel/events.ts';
+import type { KernelObserver } from '../kernel/events.ts';
 import type { Kernel } from '../kernel/kernel.ts';
-import type { Process } from '../kernel/process.ts';
-import { LatencyHistogram } from '../metrics/latency.ts';
+import { NO_CPU, type Process } from '../kernel/process.ts';
 import { type ProcessResult, processRow, type Run } from '../metrics/result.ts';
+import type { Delay } from '../metrics/timeline.ts';
 import { Totals } from '../metrics/totals.ts';
-import { describePolicy, type Settings } from '../settings.ts';
+import { describePolicy, policyNameOf, type Settings } from '../settings.ts';
 import { toUnits } from '../time.ts';
+import { IoDevices } from './io.ts';
 import { checkLimits, MAX_SLICES, tooManySlices } from './limits.ts';
+import { WaitRecorder } from './waits.ts';
 
 /** Drives the kernel from a virtual clock that jumps from one event to the next. Each one runs once. */
 export class Simulator {
@@ -22,29 +25,35 @@ export class Simulator {
   beforeDispatch: ((now: number) => void) | undefined;
   /** Set it before `run` to see the kernel once all that happens at one time has happened. */
   afterInstant: ((now: number) => void) | undefined;
+  /** Set it before `run` to hear of each switch that takes time and each wait for a device, as it begins. */
+  onDelay: ((delay: Delay) => void) | undefined;
 
   readonly #specs: readonly BurstProcess[];
   readonly #settings: Settings;
   /** Indices into `#specs`, by arrival and then in file order. */
   readonly #arrivals: number[];
   #arrived = 0;
-  readonly #io = new Heap<Process>();
+  /** Blocked processes, by the end of their I/O: those that have another CPU burst, and those that end then. */
+  readonly #waking = new Heap<Process>();
+  readonly #ending = new Heap<Process>();
+  readonly #devices: IoDevices | undefined;
+  #deviceWait = 0;
   #nextBoost: number;
   #slices = 0;
 
-  // By pid - 1.
+  // These are indexed by pid - 1.
   readonly #places: Float64Array;
-  readonly #readySince: Float64Array;
-  readonly #justWoke: Uint8Array;
+  readonly #deviceWaits: Float64Array;
   readonly #rows: ProcessResult[];
 
   readonly #totals = new Totals();
-  readonly #histograms = { wake: new LatencyHistogram(), readyWait: new LatencyHistogram() };
+  readonly #waits: WaitRecorder;
 
   constructor(specs: readonly BurstProcess[], settings: Settings) {
     this.scale = checkLimits(specs, settings);
     this.kernel = bootKernel(settings, this.scale, (type, process, now, cpu) => {
-      this.#measure(type, process, now);
+      this.#waits.observe(type, process, now);
+      if (type === 'dispatch') this.#dispatched(process, now);
       this.observer?.(type, process, now, cpu);
     });
     this.#specs = specs;
@@ -52,26 +61,35 @@ export class Simulator {
     this.#arrivals = specs.map((_, index) => index).sort((a, b) => this.#spec(a).arrival - this.#spec(b).arrival);
     this.#nextBoost = this.kernel.policy.boost?.period ?? Infinity;
     this.#places = new Float64Array(specs.length);
-    this.#readySince = new Float64Array(specs.length);
-    this.#justWoke = new Uint8Array(specs.length);
+    this.#devices = settings.ioDevices === null ? undefined : new IoDevices(settings.ioDevices);
+    this.#deviceWaits = new Float64Array(this.#devices ? specs.length : 0);
+    this.#waits = new WaitRecorder(specs.length, this.scale, settings.tickMs);
     this.#rows = new Array<ProcessResult>(specs.length);
   }
 
   run(workload: string): Run {
-    for (let now = this.#nextEvent(); now < Infinity; now = this.#nextEvent()) this.#instant(now);
-    const { cpus, tickMs } = this.#settings;
+    for (let now = this.#nextEvent(0); now < Infinity; now = this.#nextEvent(now)) this.#instant(now);
+    const { kernel, scale } = this;
+    const { cpus, tickMs, switchCost } = this.#settings;
+    const { histograms, wakeByKind } = this.#waits;
     const policy = describePolicy(this.#settings);
-    const summary = this.#totals.summary(this.kernel, this.scale, this.#histograms);
+    const summary = {
+      ...this.#totals.summary(kernel, scale, histograms),
+      ...(switchCost > 0 && { switchTicks: kernel.cpus.switchTime / scale }),
+      ...(this.#devices && { ioWaitTicks: this.#deviceWait / scale }),
+      wakeByKind: wakeByKind.map((histogram) => histogram.summary()),
+    };
     return {
       result: { schema: 1, mode: 'simulated', workload, policy, cpus, tickMs, processes: this.#rows, summary },
-      histograms: this.#histograms,
+      histograms,
+      wakeByKind: wakeByKind.map((histogram) => histogram),
     };
   }
 
-  #nextEvent(): number {
-    let next = Math.min(this.#nextArrival(), this.#io.minKey);
-    for (const process of this.kernel.cpus.running) {
-      next = Math.min(next, process.since + Math.min(process.burstLeft, process.quantumLeft), this.#nextBoost);
+  #nextEvent(now: number): number {
+    let next = Math.min(this.#nextArrival(), this.#waking.minKey, this.#ending.minKey, this.kernel.nextRankChange(now));
+    for (const { since, startedAt, burstLeft, quantumLeft } of this.kernel.cpus.running) {
+      next = Math.min(next, startedAt > now ? startedAt : since + Math.min(burstLeft, quantumLeft), this.#nextBoost);
     }
     return next;
   }
@@ -80,6 +98,7 @@ export class Simulator {
     const { kernel } = this;
     // The clock does not stop for boosts while every CPU is idle. One now stands for all that it passed.
     if (this.#nextBoost < now) this.#boost(now, now - 1);
+    if (this.#waking.minKey === now || this.#nextArrival() === now) kernel.joinExpectedAt = now;
     this.#settleBursts(now);
     for (const step of this.#settings.tieOrder) {
       if (step === 'io') this.#returnIo(now);
@@ -93,6 +112,7 @@ export class Simulator {
       if (!victim) break;
       kernel.preempt(victim, now);
     }
+    this.#waits.endSwitches(now);
     this.afterInstant?.(now);
   }
 
@@ -110,30 +130,34 @@ export class Simulator {
     const ioTime = this.#nextBurst(process);
     if (ioTime === undefined) {
       this.#finish(process, now);
-    } else {
-      this.kernel.block(process, now);
-      this.#io.push(process, now + ioTime);
+      return;
     }
+    this.kernel.block(process, now);
+    const index = process.pid - 1;
+    const start = this.#devices?.book(now, ioTime) ?? now;
+    if (start > now) {
+      (this.#deviceWaits[index] as number) += start - now;
+      this.#deviceWait += start - now;
+      this.#reportDelay('device', process, now, start);
+    }
+    const isLast = burstAt(this.#spec(index), this.#places[index] as number) === undefined;
+    (isLast ? this.#ending : this.#waking).push(process, start + ioTime);
   }
 
   #returnIo(now: number): void {
-    while (this.#io.minKey === now) {
-      const process = this.#io.pop() as Process;
-      const cpuTime = this.#nextBurst(process);
-      if (cpuTime === undefined) {
-        this.#finish(process, now);
-      } else {
-        this.kernel.declareBurst(process, cpuTime);
-        this.kernel.wake(process, now);
-      }
+    while (this.#ending.minKey === now) this.#finish(this.#ending.pop() as Process, now);
+    while (this.#waking.minKey === now) {
+      const process = this.#waking.pop() as Process;
+      this.kernel.declareBurst(process, this.#nextBurst(process) as number);
+      this.kernel.wake(process, now);
     }
   }
 
   #admit(now: number): void {
     while (this.#nextArrival() === now) {
       const index = this.#arrivals[this.#arrived++] as number;
-      const { name, priority, tickets } = this.#spec(index);
-      const process = this.kernel.load({ pid: index + 1, name, priority, tickets });
+      const { name, kind, priority, tickets, queue, period, deadlineTick } = this.#spec(index);
+      const process = this.kernel.load({ pid: index + 1, name, kind, priority, tickets, queue, period, deadlineTick });
       this.kernel.declareBurst(process, this.#nextBurst(process) as number);
       this.kernel.arrive(process, now);
     }
@@ -153,8 +177,9 @@ export class Simulator {
   #boost(now: number, through: number): void {
     const { kernel } = this;
     const period = kernel.policy.boost?.period as number;
-    // Last dispatched first, so that they end up at the head in the order in which they left it.
-    for (const process of kernel.cpus.running.toReversed()) kernel.interrupt(process, now);
+    // The last dispatched goes first, so that they end up at the head in the order in which they left it.
+    for (const process of kernel.cpus.running.toReversed())
+      if (process.startedAt <= now) kernel.interrupt(process, now);
     kernel.boost(through - (through % period));
     this.#nextBoost = through - (through % period) + period;
   }
@@ -162,22 +187,32 @@ export class Simulator {
   #finish(process: Process, now: number): void {
     this.kernel.exit(process, now);
     this.#totals.add(process, this.kernel);
-    this.#rows[process.pid - 1] = processRow(process.pid, process.name, 'ok', process, this.scale);
+    const row = processRow(process.pid, process.name, 'ok', process, this.scale);
+    if (this.#devices) row.ioWaitTicks = (this.#deviceWaits[process.pid - 1] as number) / this.scale;
+    this.#rows[process.pid - 1] = row;
     this.kernel.unload(process);
   }
 
-  #measure(type: KernelEventType, process: Process, now: number): void {
-    const index = process.pid - 1;
-    if (process.state === 'ready') {
-      this.#readySince[index] = now;
-      this.#justWoke[index] = type === 'arrive' || type === 'wake' ? 1 : 0;
-    } else if (type === 'dispatch') {
-      // The estimate made before the run cannot know what quanta a user's policy will give.
-      if (++this.#slices > 2 * MAX_SLICES) throw tooManySlices();
-      const waitMs = ((now - (this.#readySince[index] as number)) / this.scale) * this.#settings.tickMs;
-      this.#histograms.readyWait.record(waitMs);
-      if (this.#justWoke[index]) this.#histograms.wake.record(waitMs);
-    }
+  #dispatched(process: Process, now: number): void {
+    // The estimate made before the run cannot know what quanta a user's policy will give.
+    if (++this.#slices > 2 * MAX_SLICES) throw tooManySlices();
+    if (process.startedAt === now) return;
+    this.#reportDelay('switch', process, now, process.startedAt);
+    // Each process that joins the queue can waste a switch on each CPU. With many more, they are taking turns at it.
+    const { policy, cpus } = this.#settings;
+    if (typeof policy === 'string' || this.#waits.wastedSwitches <= 1000 + this.#specs.length * cpus) return;
+    throw new PolicyError(policyNameOf(this.#settings), 'preempts at the end of every switch, so nothing ever runs');
+  }
+
+  #reportDelay(cause: Delay['cause'], { pid, cpu }: Process, start: number, end: number): void {
+    const { scale } = this;
+    this.onDelay?.({
+      cause,
+      pid,
+      startTick: start / scale,
+      endTick: end / scale,
+      cpu: cause === 'switch' ? cpu : NO_CPU,
+    });
   }
 
   #nextArrival(): number {

@@ -14,12 +14,19 @@ it.each([
 });
 
 it.each([
-  [{ policy: 'fcfs', quantum: 4 }, ['--quantum has no effect on fcfs: it applies to rr, mlfq, lottery, stride']],
+  [
+    { policy: 'fcfs', quantum: 4 },
+    ['--quantum has no effect on fcfs: it applies to rr, mlfq, mlq, priority, lottery, stride'],
+  ],
   [{ policy: 'rr', exactQuantum: 'stay' }, ['--exact-quantum has no effect on rr: it applies to mlfq']],
   [{ policy: 'priority', preempted: 'tail' }, ['--preempted has no effect on priority without --preemptive']],
   [{ levels: [2, 4], quantum: 3 }, ['--quantum has no effect beside --levels, which gives each level its quantum']],
   [{ policy: './mine.ts', quantum: 3, seed: 1 }, ['--seed has no effect on mine: it applies to lottery']],
   [{ policy: 'priority', preempted: 'tail', preemptive: true }, []],
+  [{ policy: 'priority', quantum: 2 }, ['--quantum has no effect on priority without --round-robin']],
+  [{ preempted: 'tail', levelPreempts: false }, ['--preempted has no effect on mlfq with --level-preempts false']],
+  [{ policy: 'rr', aging: 2, switchCost: 1 }, ['--aging has no effect on rr: it applies to priority']],
+  [{ policy: 'gittins', quantum: 2 }, [expect.stringContaining('--quantum does not slice under gittins')]],
   [{ policy: 'fcfs', cpus: 2, seed: undefined, graceMs: 5 }, []],
 ])('notes what does nothing in %j', (options, notes) => {
   expect(unusedOptionNotes(options)).toEqual(notes);

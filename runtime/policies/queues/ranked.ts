@@ -17,19 +17,30 @@ export function outranked(running: readonly Process[], best: number, rank: Rank)
   return victim;
 }
 
+interface Ranking {
+  readonly preemptive: boolean;
+  /** Orders processes of equal rank, in place of the order of the queue. */
+  readonly breakTie?: (a: Process, b: Process) => number;
+}
+
 /** Runs the best-ranked process, and of equals the earliest in the queue, in O(log n). */
 export class RankedQueue implements Policy {
   readonly victim: Policy['victim'];
-  readonly #rank: Rank;
-  readonly #heap = new Heap<Process>();
+  readonly rank: Rank;
+  readonly #heap: Heap<Process>;
 
-  constructor(rank: Rank, { preemptive }: { preemptive: boolean }) {
-    this.#rank = rank;
+  constructor(rank: Rank, { preemptive, breakTie }: Ranking) {
+    this.#heap = new Heap(breakTie);
+    this.rank = rank;
     this.victim = preemptive ? (running) => outranked(running, this.#heap.minKey, rank) : undefined;
   }
 
+  protected get head(): Process | undefined {
+    return this.#heap.peek();
+  }
+
   enqueue(process: Process, end: QueueEnd): void {
-    process.queue = this.#heap.push(process, this.#rank(process), end === 'head');
+    process.queue = this.#heap.push(process, this.rank(process), end === 'head');
   }
 
   pick(): Process | undefined {

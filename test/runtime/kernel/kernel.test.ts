@@ -60,13 +60,13 @@ class Driver {
     boost: () => this.kernel.policy.boost && this.kernel.boost(this.now),
     lend: () => {
       const free = this.kernel.cpus.count - this.holders().length - this.lent;
-      assert.equal(this.kernel.cpus.lend(), free > 0);
+      assert.equal(this.kernel.cpus.reserve(), free > 0);
       if (free > 0) this.lent++;
     },
     takeBack: () => {
-      if (this.lent === 0) return assert.throws(() => this.kernel.cpus.takeBack());
+      if (this.lent === 0) return assert.throws(() => this.kernel.cpus.release());
       this.lent--;
-      this.kernel.cpus.takeBack();
+      this.kernel.cpus.release();
     },
     dequeueStranger: () => {
       const before = this.kernel.policy.waiting(this.now);

@@ -8,10 +8,21 @@ import { EVERY_POLICY, seeded } from '../simulator/helpers.ts';
 describe.each(EVERY_POLICY)('%s keeps the contract of a policy', (name, choice) => {
   const create = () => bootKernel(resolveSettings({ policy: choice, preemptive: true }), 1, () => {}).policy;
   const process = (pid, trait = 0) =>
-    Object.assign(new Process({ pid, name: `P${pid}`, priority: trait, tickets: trait + 1 }), {
-      state: 'ready',
-      burstLength: trait + 1,
-    });
+    Object.assign(
+      new Process({
+        pid,
+        name: `P${pid}`,
+        priority: trait,
+        tickets: trait + 1,
+        queue: trait + 1,
+        period: trait + 1,
+        deadlineTick: trait,
+      }),
+      {
+        state: 'ready',
+        burstLength: trait + 1,
+      },
+    );
   const drain = (policy) => policy.waiting(0).map(() => policy.pick(0).pid);
   // A lottery has no order to keep.
   const ordered = it.skipIf(name === 'lottery');
@@ -46,14 +57,26 @@ describe.each(EVERY_POLICY)('%s keeps the contract of a policy', (name, choice) 
     expect(drain(policy)).toEqual(listed);
   });
 
-  ordered('serves equals in queue order, with one put at the head first', () => {
+  it.skipIf(!create().rank)('ranks processes that have yet to arrive in the order in which it then picks them', () => {
     const policy = create();
-    for (const pid of [3, 1, 2]) policy.enqueue(process(pid), 'tail');
-    policy.enqueue(process(4), 'head');
-    expect(drain(policy)).toEqual([4, 3, 1, 2]);
+    const all = [2, 0, 3, 1].map((trait, index) => process(index + 1, trait));
+    const ranked = all.toSorted((a, b) => policy.rank(a) - policy.rank(b)).map(({ pid }) => pid);
+    for (const each of all) policy.enqueue(each, 'tail');
+    expect(drain(policy)).toEqual(ranked);
   });
 
-  it('lets a running process stay against an equal', () => {
+  // Under lrtf a tie goes by arrival and pid.
+  it.skipIf(name === 'lottery' || name === 'lrtf')(
+    'serves equals in queue order, with one put at the head first',
+    () => {
+      const policy = create();
+      for (const pid of [3, 1, 2]) policy.enqueue(process(pid), 'tail');
+      policy.enqueue(process(4), 'head');
+      expect(drain(policy)).toEqual([4, 3, 1, 2]);
+    },
+  );
+
+  it.skipIf(name === 'lrtf')('lets a running process stay against an equal', () => {
     const policy = create();
     policy.enqueue(process(1), 'tail');
     expect(policy.victim?.([Object.assign(process(2), { state: 'running' })], 0)).toBeUndefined();

@@ -2,6 +2,9 @@ import { expect, it } from 'vitest';
 import { POLICY_NAMES } from '../../../runtime/policies/registry.ts';
 import { runLive } from '../../../workloads/run-live.ts';
 import { parseWorkload } from '../../../workloads/schema.ts';
+import { open, SPINNER, shared, taskFolder, until } from '../live/support.ts';
+
+const spinner = taskFolder().task(SPINNER);
 
 // Every policy that ranks puts the short ones first, and those that do not rank go by file order.
 const workload = parseWorkload({
@@ -19,7 +22,6 @@ const FIRST_PAIR = {
   srtf: [3, 4],
   priority: [3, 4],
 };
-const SLICING = ['rr', 'mlfq', 'lottery', 'stride'];
 const NEVER_PREEMPTING = ['fcfs', 'sjf', 'hrrn', 'priority'];
 
 it.each(POLICY_NAMES)(
@@ -48,8 +50,18 @@ it.each(POLICY_NAMES)(
 
     if (FIRST_PAIR[policy]) expect(byCpu.map(([first]) => first.pid).sort()).toEqual(FIRST_PAIR[policy]);
     const preemptions = result.processes.reduce((sum, row) => sum + row.preemptions, 0);
-    if (SLICING.includes(policy)) expect(preemptions).toBeGreaterThan(0);
     if (NEVER_PREEMPTING.includes(policy)) expect(preemptions).toBe(0);
   },
   60_000,
 );
+
+// These tasks are endless, since a workload's bursts last a wall time, which a stall of the machine can use up.
+it.each(['rr', 'mlfq', 'lottery', 'stride'])('%s shares two CPUs among three endless tasks', async (policy) => {
+  const { scheduler } = open({ policy, cpus: 2, quantum: 4 });
+  const flags = [shared(), shared(), shared()];
+  const jobs = flags.map((own) => scheduler.spawn(spinner, own));
+  await until(() => flags.every(([count]) => count > 0));
+  for (const own of flags) Atomics.store(own, 1, 1);
+  await scheduler.close();
+  expect(jobs.reduce((sum, job) => sum + job.stats().preemptions, 0)).toBeGreaterThan(0);
+});

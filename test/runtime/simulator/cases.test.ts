@@ -13,7 +13,7 @@ it.each([
   expect(runs.map(({ result }) => Math.round(result.summary.meanWaitTicks))).toEqual(waits);
 });
 
-describe.each(['published.json', 'ostep.json'])('../shared/cases/%s', (file) => {
+describe.each(['published.json', 'ostep.json', 'courses.json'])('../shared/cases/%s', (file) => {
   const url = new URL(`../../../../shared/cases/${file}`, import.meta.url);
   if (!existsSync(url)) {
     it('gives every answer', ({ skip }) => {

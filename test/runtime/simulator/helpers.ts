@@ -62,6 +62,37 @@ export function someOptions(policy) {
   });
 }
 
+/** A workload and options that may use every rule at once. */
+export function someCourse(policy) {
+  const seldom = (arbitrary) => fc.oneof(fc.constant(undefined), arbitrary);
+  const traits = fc.record({
+    priority: fc.oneof(fc.nat(3), fc.constantFrom(-1, 0.5, 1.5, 1.25)),
+    queue: fc.integer({ min: 1, max: 3 }),
+    period: ['rm', 'edf'].includes(policy) ? seldom(fc.constantFrom(6, 8, 12, 24)) : fc.constant(undefined),
+    deadline: seldom(fc.integer({ min: 1, max: 30 })),
+  });
+  const rules = fc.record({
+    switchCost: seldom(fc.nat(3)),
+    ioDevices: seldom(fc.integer({ min: 1, max: 2 })),
+    aging: seldom(fc.integer({ min: 1, max: 5 })),
+    until: seldom(fc.integer({ min: 13, max: 30 })),
+    priorityOrder: fc.constantFrom('low', 'high'),
+    roundRobin: fc.boolean(),
+    demoteAlone: fc.boolean(),
+    levelPreempts: fc.boolean(),
+    ioFirst: fc.boolean(),
+  });
+  const parts = fc.tuple(someProcesses, fc.array(traits, { minLength: 7, maxLength: 7 }), someOptions(policy), rules);
+  return parts.map(([entries, extras, usual, unusual]) => {
+    const options = { ...usual, ...unusual, ...(unusual.aging && usual.preemptive && { switchCost: 0 }) };
+    const processes = entries.map((entry, index) => {
+      const queue = Math.min(extras[index].queue, options.levels?.length ?? 2);
+      return { ...entry, ...extras[index], queue, name: `P${index + 1}` };
+    });
+    return { processes, options };
+  });
+}
+
 /** A fixed seed, unless `SEED` gives another. `RUNS` multiplies the cases, for a longer hunt. */
 export function seeded(numRuns) {
   return { seed: Number(process.env.SEED ?? 1), numRuns: numRuns * Number(process.env.RUNS ?? 1) };
