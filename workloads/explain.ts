@@ -1,20 +1,22 @@
 import type { Run } from '../runtime/metrics/result.ts';
-import { resolveSettings, type SchedulingOptions } from '../runtime/settings.ts';
-import { Simulator } from '../runtime/simulator/simulator.ts';
-import type { Decision } from './explain/decision.ts';
-import { Narrator } from './explain/narrator.ts';
-import { burstProcesses, runWithTimeline } from './simulate.ts';
+import type { SchedulingOptions } from '../runtime/settings.ts';
+import type { Decision } from '../runtime/simulator/explain/decision.ts';
+import { Narrator } from '../runtime/simulator/explain/narrator.ts';
+import { simulateWatched } from './simulate.ts';
 import type { Workload } from './workload.ts';
 
-export { type Decision, formatDecision } from './explain/decision.ts';
+export { type Decision, formatDecision } from '../runtime/simulator/explain/decision.ts';
 
 /** Simulates a workload, and says what was decided at each moment and why. */
 export function explainRun(workload: Workload, options: SchedulingOptions): { run: Run; decisions: Decision[] } {
-  const settings = resolveSettings(options);
-  const simulator = new Simulator(burstProcesses(workload), settings);
-  const narrator = new Narrator(simulator.kernel, settings, simulator.scale);
-  simulator.beforeDispatch = (now) => narrator.beforeDispatch(now);
-  simulator.afterInstant = (now) => narrator.afterInstant(now);
-  const run = runWithTimeline(simulator, workload.name, (...event) => narrator.observe(...event));
-  return { run, decisions: narrator.decisions };
+  let decisions: Decision[] = [];
+  const run = simulateWatched(workload, options, (simulator, settings) => {
+    const narrator = new Narrator(simulator.kernel, settings, simulator.scale);
+    simulator.observer = (...event) => narrator.observe(...event);
+    simulator.beforeDispatch = (now) => narrator.beforeDispatch(now);
+    simulator.afterInstant = (now) => narrator.afterInstant(now);
+    simulator.onDelay = (delay) => narrator.delayed(delay);
+    decisions = narrator.decisions;
+  });
+  return { run, decisions };
 }

@@ -8,6 +8,10 @@ export const MAX_PROCESSES = 1_000_000;
 export const MAX_WRITTEN_NUMBERS = 10_000_000;
 export const MAX_NAME_LENGTH = 256;
 export const MAX_DEPTH = 64;
+/** The reader of workbooks holds each one, empty or not, from A1 to the last that is in use. */
+export const MAX_CELLS = 10_000_000;
+export const MAX_XML_ELEMENTS = 5_000_000;
+export const MAX_ZIPPED_FILES = 10_000;
 /** Of a table. */
 export const MAX_LINE_LENGTH = 100_000;
 /** The lists, objects and keys of a JSON file besides those of the format itself, and what YAML aliases stand for. */

@@ -4,20 +4,21 @@ import type { Readable } from 'node:stream';
 import { getSystemErrorMap } from 'node:util';
 import { InputError } from '../runtime/errors.ts';
 import { MAX_FILE_BYTES, pastSizeLimit } from './limits.ts';
-import { type LoadedWorkload, readWorkload } from './readers/read.ts';
+import { type LoadedWorkload, type ReadOptions, readWorkload } from './readers/read.ts';
 import { SHIPPED_WORKLOADS, shippedWorkload } from './shipped.ts';
 
 export type { LoadedWorkload };
 
 /** `source` is a shipped workload's name, a file, or `-` for standard input. */
-export async function loadWorkload(source: string): Promise<LoadedWorkload> {
-  if (SHIPPED_WORKLOADS.includes(source)) return { workload: shippedWorkload(source), notes: [] };
+export async function loadWorkload(source: string, { sheet, columns }: ReadOptions = {}): Promise<LoadedWorkload> {
+  if (SHIPPED_WORKLOADS.includes(source)) return { workload: shippedWorkload(source), notes: [], settings: {} };
   if (source === '-') {
     const file = 'standard input';
-    return readWorkload(await readBytes(() => process.stdin, file), { file, name: 'stdin' });
+    return readWorkload(await readBytes(() => process.stdin, file), { file, name: 'stdin', sheet, columns });
   }
   const bytes = await readBytes(() => createReadStream(source, { highWaterMark: 2 ** 20 }), source);
-  return readWorkload(bytes, { file: source, name: basename(source, extname(source)), directory: dirname(source) });
+  const name = basename(source, extname(source));
+  return readWorkload(bytes, { file: source, name, directory: dirname(source), sheet, columns });
 }
 
 /** Counts as it reads, since a pipe or a device has no size to ask for. */

@@ -1,20 +1,22 @@
 import { existsSync } from 'node:fs';
 import { InputError, showValue } from '../runtime/errors.ts';
-import type { LiveJob } from '../runtime/live/host/job.ts';
-import type { Privileges } from '../runtime/live/host/supervisor.ts';
+import type { LiveJob, Privileges } from '../runtime/live/host/job.ts';
+import { Supervisor } from '../runtime/live/host/supervisor.ts';
+import type { SchedulerEvent } from '../runtime/live/messages.ts';
 import { DEFAULT_MAX_THREADS, type RunOptions, type SchedulerOptions } from '../runtime/live/options.ts';
-import { Scheduler } from '../runtime/live/scheduler.ts';
 import { LatencyHistogram, mapLatencies } from '../runtime/metrics/latency.ts';
 import type { ProcessResult, Run } from '../runtime/metrics/result.ts';
 import { TimelineBuilder } from '../runtime/metrics/timeline.ts';
-import { isModulePath, type SchedulingOptions } from '../runtime/settings.ts';
+import { isModulePath, resolveSettings, type SchedulingOptions } from '../runtime/settings.ts';
 import type { BurstArguments } from '../tasks/bursts.ts';
 import { BUILT_IN_TASKS, isBuiltInTask, programUrl } from '../tasks/catalogue.ts';
+import { checkQueues, withDeadlines, withReleases } from './releases.ts';
 import { hasBursts, type Workload, type WorkloadDocument } from './workload.ts';
 
 export interface LiveOptions
   extends SchedulingOptions,
-    Pick<SchedulerOptions, 'checkpoints' | 'cpuLimitMs' | 'graceMs' | 'onStuck' | 'maxThreads'> {
+    Pick<SchedulerOptions, 'checkpoints' | 'cpuLimitMs' | 'graceMs' | 'maxThreads'> {
+  onStuck?: 'detach' | 'kill' | undefined;
   maxHeapMb?: number | undefined;
 }
 
@@ -24,6 +26,7 @@ export interface LiveHooks {
   timeline?: boolean | undefined;
   record?: boolean | undefined;
   onUnload?: ((row: ProcessResult) => void) | undefined;
+  onEvent?: ((event: SchedulerEvent) => void) | undefined;
   onStuck?: ((name: string) => void) | undefined;
 }
 
@@ -36,9 +39,12 @@ export interface LiveRun extends Run {
 export type Launch = [args: unknown, options: RunOptions, privileges: Privileges];
 
 /** Runs a workload on real threads. They are started, and their tasks compiled, before tick 0. */
-export async function runLive(workload: Workload, options: LiveOptions, hooks: LiveHooks = {}): Promise<LiveRun> {
+export async function runLive(given: Workload, options: LiveOptions, hooks: LiveHooks = {}): Promise<LiveRun> {
   const { maxHeapMb, ...common } = options;
   const { signal, record, onUnload, onStuck } = hooks;
+  const { policy: choice, levels, until } = options;
+  checkQueues(given, resolveSettings({ policy: choice, levels }));
+  const workload = withReleases(given, resolveSettings({ until }));
   const launches = planLaunches(workload, options.tickMs ?? 1);
   const rows: ProcessResult[] = [];
   const onSettled = (job: LiveJob): void => {
@@ -48,37 +54,44 @@ export async function runLive(workload: Workload, options: LiveOptions, hooks: L
   };
   const resourceLimits = maxHeapMb === undefined ? undefined : { maxOldGenerationSizeMb: maxHeapMb };
   const holdFor = Math.min(launches.length, options.maxThreads ?? DEFAULT_MAX_THREADS);
-  const scheduler = new Scheduler(
+  const supervisor = new Supervisor(
     { ...common, record, resourceLimits },
     { holdFor, reservedPids: launches.length, onSettled, onStuck },
   );
-  const timeline = hooks.timeline ? watchTimeline(scheduler) : undefined;
-  const interrupt = (): void => void scheduler.destroy();
+  const timeline = hooks.timeline ? watchTimeline(supervisor) : undefined;
+  if (hooks.onEvent) supervisor.dispatcher.events.events$.subscribe({ next: hooks.onEvent, error: () => {} });
+  const interrupt = (): void => void supervisor.destroy();
 
-  for (const launch of launches) scheduler.supervisor.spawn(...launch);
+  for (const launch of launches) supervisor.spawn(...launch);
   if (signal?.aborted) interrupt();
   signal?.addEventListener('abort', interrupt);
-  await scheduler.close();
+  await supervisor.close();
   signal?.removeEventListener('abort', interrupt);
 
-  const { policy, summary, histograms } = await scheduler.supervisor.totals();
-  const { cpus, tickMs } = scheduler.supervisor.settings.scheduling;
+  const { policy, summary, histograms, wakeByKind } = await supervisor.totals();
+  const { cpus, tickMs } = supervisor.settings.scheduling;
   const processes = rows.sort((a, b) => a.pid - b.pid);
   return {
-    result: { schema: 1, mode: 'live', workload: workload.name, policy, cpus, tickMs, processes, summary },
+    result: withDeadlines(
+      { schema: 1, mode: 'live', workload: workload.name, policy, cpus, tickMs, processes, summary },
+      workload,
+    ),
     histograms: mapLatencies(histograms, (encoded) => new LatencyHistogram(encoded)),
+    wakeByKind: Object.fromEntries(
+      Object.entries(wakeByKind).map(([kind, encoded]) => [kind, new LatencyHistogram(encoded)]),
+    ),
     timeline: timeline?.timeline,
     interrupted: signal?.aborted ?? false,
-    recording: record ? scheduler.recording(workload.name) : undefined,
+    recording: supervisor.recorder?.recording(workload.name),
   };
 }
 
 /** In order of arrival, so that when there are more processes than threads, the early ones have them first. */
 export function planLaunches({ name: workload, processes }: Workload, tickMs: number): Launch[] {
   const launches = processes.map((process, index): Launch => {
-    const { name: label, priority, tickets } = process;
-    const options = { label, priority, tickets };
-    const place = { pid: index + 1, arrivalTick: process.arrival };
+    const { name: label, priority, tickets, queue, period, deadlineTick } = process;
+    const options = { label, priority, tickets, queue };
+    const place = { pid: index + 1, arrivalTick: process.arrival, kind: process.kind, period, deadlineTick };
     if (hasBursts(process)) {
       const args: BurstArguments = { bursts: process.bursts, repeat: process.repeat, tickMs };
       const filename = programUrl('bursts');
@@ -102,9 +115,9 @@ function checkModule(task: string, place: string): void {
   }
 }
 
-function watchTimeline(scheduler: Scheduler): TimelineBuilder {
+function watchTimeline(supervisor: Supervisor): TimelineBuilder {
   const builder = new TimelineBuilder();
-  scheduler.events$.subscribe({
+  supervisor.dispatcher.events.events$.subscribe({
     next: ({ type, ...event }) => type !== 'stuck' && builder.add({ type, ...event }),
     // The same error comes out of the totals.
     error: () => {},

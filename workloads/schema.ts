@@ -4,7 +4,7 @@ import { formatPath, InputError, showValue } from '../runtime/errors.ts';
 import { isModulePath } from '../runtime/settings.ts';
 import { scaleOf } from '../runtime/time.ts';
 import { MAX_NAME_LENGTH, MAX_PROCESSES, pastLimit } from './limits.ts';
-import { nearMiss } from './spelling.ts';
+import { didYouMean } from './spelling.ts';
 import type { ProcessEntry, Workload, WorkloadDocument } from './workload.ts';
 
 export const FORMAT_VERSION = 1;
@@ -25,7 +25,7 @@ export interface Origin {
 /** Returns what is wrong with a value, if anything. */
 type Rule = (value: unknown) => string | undefined;
 
-/** Plain functions, since a schema library's copies and issue lists cost seconds on a million entries. */
+/** The rules are plain functions, since a schema library's copies and issue lists cost seconds on a million entries. */
 interface Schema {
   readonly example: string;
   readonly rules: ReadonlyMap<string, Rule>;
@@ -60,6 +60,8 @@ function timeFault(ticks: unknown, range: string): string | undefined {
   return scaleOf(ticks) === undefined ? `must be a multiple of 0.001 tick, not ${ticks}` : undefined;
 }
 
+const duration: Rule = (ticks) => timeFault(ticks, 'more than 0');
+
 const ENTRY: Schema = {
   example: '{ "name": "P1", "bursts": [8] }',
   rules: new Map<keyof ProcessEntry, Rule>([
@@ -68,6 +70,9 @@ const ENTRY: Schema = {
     ['count', wholeNumber()],
     ['priority', must('a number', Number.isFinite)],
     ['tickets', wholeNumber(MAX_TICKETS)],
+    ['queue', wholeNumber()],
+    ['period', duration],
+    ['deadline', duration],
     ['bursts', must('a list of ticks, such as [8]', Array.isArray)],
     ['repeat', wholeNumber()],
     ['task', someText],
@@ -113,22 +118,28 @@ export function parseWorkload(written: unknown, origin: Origin = {}): Workload {
   for (; index < entries.length; index++) {
     const entry = check<ProcessEntry>(entries[index], ENTRY, refuseEntry);
     checkProgram(entry, refuseEntry);
-    const { count, priority, tickets, bursts, repeat = 1, args } = entry;
+    const { count, priority, tickets, queue, period, deadline, bursts, repeat = 1, args } = entry;
     if (processes.length + (count ?? 1) > MAX_PROCESSES) {
       refuseEntry(count ? ['count'] : [], `makes ${pastLimit(MAX_PROCESSES, 'processes')}`);
     }
     const arrival = entry.arrival || 0;
     const task = entry.task === undefined ? '' : locateTask(entry.task, directory, refuseEntry);
+    const kind = entry.name === undefined ? undefined : kindOf(String(entry.name), count);
     for (let copy = 1; copy <= (count ?? 1); copy++) {
       const name = entry.name === undefined ? `P${processes.length + 1}` : `${entry.name}${count ? `-${copy}` : ''}`;
       processes.push(
         bursts
-          ? { name, arrival, priority, tickets, bursts, repeat }
-          : { name, arrival, priority, tickets, task, export: entry.export, args },
+          ? { name, kind, arrival, priority, tickets, queue, period, deadline, bursts, repeat }
+          : { name, kind, arrival, priority, tickets, queue, period, deadline, task, export: entry.export, args },
       );
     }
   }
   return { name: String(document.name ?? name), description: document.description, processes };
+}
+
+/** A name that is written as `count` would make it, as in a recording, is of the same kind as those copies. */
+function kindOf(name: string, count: number | undefined): string {
+  return count ? name : name.replace(/(?<=.)-\d{1,7}$/, '');
 }
 
 function check<T>(object: unknown, { example, rules }: Schema, refuse: Refuse): T {
@@ -145,8 +156,7 @@ function check<T>(object: unknown, { example, rules }: Schema, refuse: Refuse): 
 }
 
 function refuseKey(key: string, keys: string[], refuse: Refuse): never {
-  const meant = nearMiss(key.toLowerCase().replace(/[ _-]?(?:time|tick)s?$/, ''), keys);
-  const hint = meant ? `did you mean "${meant}"?` : `the keys are ${keys.join(', ')}`;
+  const hint = didYouMean(key.replace(/[ _-]?(?:time|tick)s?$/i, ''), keys, '"') ?? `the keys are ${keys.join(', ')}`;
   return refuse([/^[\w$ -]{1,60}$/.test(key) ? key : showValue(key)], `is an unknown key: ${hint}`);
 }
 
@@ -162,7 +172,7 @@ function checkProgram(entry: ProcessEntry, refuse: Refuse): void {
   if (entry.args !== undefined) refuse(['args'], 'goes with a "task", and this process has "bursts"');
   if (bursts.length === 0) refuse(['bursts'], 'is empty: it needs at least a CPU burst');
   for (let index = 0; index < bursts.length; index++) {
-    const fault = timeFault(bursts[index], 'more than 0');
+    const fault = duration(bursts[index]);
     if (fault) refuse(['bursts', index], fault);
   }
   if ((repeat ?? 1) > 1 && bursts.length % 2 === 1) {

@@ -1,11 +1,11 @@
 import type { BurstProcess } from '../runtime/bursts.ts';
 import { InputError, showValue } from '../runtime/errors.ts';
-import type { KernelObserver } from '../runtime/kernel/events.ts';
 import { scheduleEvent } from '../runtime/metrics/events.ts';
 import type { Result, Run } from '../runtime/metrics/result.ts';
-import { TimelineBuilder } from '../runtime/metrics/timeline.ts';
-import { resolveSettings, type SchedulingOptions } from '../runtime/settings.ts';
+import { type Timeline, TimelineBuilder } from '../runtime/metrics/timeline.ts';
+import { resolveSettings, type SchedulingOptions, type Settings } from '../runtime/settings.ts';
 import { Simulator } from '../runtime/simulator/simulator.ts';
+import { checkQueues, withDeadlines, withReleases } from './releases.ts';
 import { parseWorkload } from './schema.ts';
 import { hasBursts, type Workload, type WorkloadDocument } from './workload.ts';
 
@@ -15,17 +15,38 @@ export function simulate(workload: WorkloadDocument, options: SchedulingOptions 
 }
 
 export function simulateRun(workload: Workload, options: SchedulingOptions, keep: { timeline?: boolean } = {}): Run {
-  const simulator = new Simulator(burstProcesses(workload), resolveSettings(options));
-  return keep.timeline ? runWithTimeline(simulator, workload.name) : simulator.run(workload.name);
+  return simulateWatched(workload, options, keep.timeline ? () => {} : undefined);
 }
 
-export function runWithTimeline(simulator: Simulator, workload: string, observe?: KernelObserver): Run {
+/** `watch` may set the simulator's hooks before it runs. A run that is watched also keeps its timeline. */
+export function simulateWatched(
+  workload: Workload,
+  options: SchedulingOptions,
+  watch: ((simulator: Simulator, settings: Settings) => void) | undefined,
+): Run {
+  const settings = resolveSettings(options);
+  checkQueues(workload, settings);
+  const released = withReleases(workload, settings);
+  const simulator = new Simulator(burstProcesses(released), settings);
+  watch?.(simulator, settings);
+  const timeline = watch && keepTimeline(simulator);
+  const run = simulator.run(workload.name);
+  return { ...run, result: withDeadlines(run.result, released), ...(timeline && { timeline }) };
+}
+
+function keepTimeline(simulator: Simulator): Timeline {
   const builder = new TimelineBuilder();
+  const { observer, onDelay } = simulator;
   simulator.observer = (type, process, now, cpu) => {
-    observe?.(type, process, now, cpu);
-    if (!builder.isCut) builder.add(scheduleEvent(type, process, now / simulator.scale, cpu));
+    observer?.(type, process, now, cpu);
+    const at = type === 'dispatch' ? process.startedAt : now;
+    if (!builder.isCut) builder.add(scheduleEvent(type, process, at / simulator.scale, cpu));
   };
-  return { ...simulator.run(workload), timeline: builder.timeline };
+  simulator.onDelay = (delay) => {
+    onDelay?.(delay);
+    builder.addDelay(delay);
+  };
+  return builder.timeline;
 }
 
 export function burstProcesses({ name, processes }: Workload): readonly BurstProcess[] {

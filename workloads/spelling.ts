@@ -1,3 +1,18 @@
+const SHORTEST_START = 3;
+const LONGEST_START = 40;
+
+/** Offers the candidate that a mistyped word misses by one slip, or else the one that shares the longest start with it. */
+export function didYouMean(typed: string, candidates: readonly string[], quote = ''): string | undefined {
+  const letters = (word: string): string => word.toLowerCase().replace(/[-_ ]/g, '');
+  const byLetters = new Map(candidates.map((candidate) => [letters(candidate), candidate]));
+  const [word, words] = [letters(typed), [...byLetters.keys()]];
+  let meant = byLetters.has(word) ? word : nearMiss(word, words);
+  for (let length = Math.min(word.length, LONGEST_START); !meant && length >= SHORTEST_START; length--) {
+    meant = words.find((candidate) => candidate.startsWith(word.slice(0, length)));
+  }
+  return meant && `did you mean ${quote}${byLetters.get(meant)}${quote}?`;
+}
+
 /** The first of `words` that `typed` misses by one slip: a letter added, dropped, changed, or swapped with the next. */
 export function nearMiss(typed: string, words: Iterable<string>): string | undefined {
   for (const word of words) if (Math.abs(word.length - typed.length) <= 1 && isOneSlip(typed, word)) return word;

@@ -12,6 +12,12 @@ export interface ProcessEntry {
   priority?: number;
   /** Its share under `lottery` and `stride`. Default 100. */
   tickets?: number;
+  /** Its level under `mlq`, where 1 is the top. Default 1. */
+  queue?: number;
+  /** Releases it anew this often, as `name#1` and up, before the tick `until`. */
+  period?: number;
+  /** The ticks from each release to its deadline. Default the period. */
+  deadline?: number;
   /** CPU and I/O in turn, CPU first. */
   bursts?: readonly number[];
   /** Repeats a list of bursts of even length. */

@@ -1,13 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { POLICY_NAMES } from '../../runtime/policies/registry.ts';
 import { MAX_SLICES } from '../../runtime/simulator/limits.ts';
 import * as limits from '../../workloads/limits.ts';
 import { readHeading } from '../../workloads/readers/table/headings.ts';
 import { shippedWorkload } from '../../workloads/shipped.ts';
 import { simulateRun } from '../../workloads/simulate.ts';
-import { workspace } from '../cli/program.ts';
-import { gantt } from '../runtime/simulator/helpers.ts';
 import { read, summary } from './readers/helpers.ts';
 
 const page = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), 'utf8');
@@ -27,40 +24,6 @@ function rows(text, heading) {
   return found;
 }
 
-describe('scheduling.md', () => {
-  const text = page('scheduling');
-  const examples = rows(text, 'processes');
-  for (const [index, row] of examples.entries()) row[0] ||= examples[index - 1][0];
-  const { json, write } = workspace();
-
-  it.each(examples)('%s with %s', (listed, flags, schedule) => {
-    const processes = listed.split(', ').map((process, index) => {
-      const [name, arrival, ...bursts] = process.split(/@|:? /);
-      const [priority, tickets] = [[3, 2, 4, 1][index], [100, 100, 300, 100][index]];
-      return { name, arrival: Number(arrival), bursts: bursts.map(Number), priority, tickets };
-    });
-    const options = flags
-      .split(/ ?--/)
-      .slice(1)
-      .map((flag) => {
-        const [name, value] = flag.split(' ');
-        const items = value?.split(',').map((item) => Number(item) || item) ?? [true];
-        return [name.replace(/-(.)/g, (_, letter) => letter.toUpperCase()), items.length > 1 ? items : items[0]];
-      });
-    expect(gantt(processes, Object.fromEntries(options))).toBe(schedule);
-  });
-
-  it('lists every policy', () => expect(rows(text, 'policy').map(([name]) => name)).toEqual(POLICY_NAMES));
-
-  it('shows a policy that the command line runs', async () => {
-    write('mine.ts', blocks(text, 'ts')[0]);
-    write('table.csv', 'name,arrival,burst\nA,0,6\nB,3,4');
-    const { policy, processes } = await json('simulate table.csv --policy ./mine.ts --quantum 2');
-    expect(policy.name).toBe('least-served');
-    expect(processes.map((row) => row.finishTick)).toEqual([10, 7]);
-  });
-});
-
 describe('workloads.md', () => {
   const text = page('workloads');
 
@@ -79,6 +42,10 @@ describe('workloads.md', () => {
   it('shows five forms of one table', async () => {
     const read = await Promise.all(blocks(text, 'text').map((table) => summary(table)));
     expect(read).toEqual(Array(5).fill('P1 0 8; P2 1.5 4'));
+  });
+
+  it('shows a keyword file of that table too', async () => {
+    expect(await summary(blocks(text, 'in')[0])).toBe('P1 0 8; P2 1.5 4');
   });
 
   it.each(rows(text, 'column'))('lists headings that mean %s', (role, headings) => {

@@ -4,7 +4,7 @@ import { expect, it } from 'vitest';
 import { flagOf } from '../../runtime/settings.ts';
 import { explainRun, formatDecision } from '../../workloads/explain.ts';
 import { parseWorkload } from '../../workloads/schema.ts';
-import { EVERY_POLICY, run, seeded, someOptions, someProcesses, table } from '../runtime/simulator/helpers.ts';
+import { EVERY_POLICY, run, seeded, someCourse, table } from '../runtime/simulator/helpers.ts';
 
 const explain = (processes, options) => explainRun(parseWorkload({ processes }), options);
 const text = (rows, options) => explain(table(rows), options).decisions.map(formatDecision).join('\n');
@@ -33,8 +33,32 @@ it.each([
   [{ A: [0, 5], B: [1, 8], C: [3, 1] }, { policy: 'hrrn' }, 'C (ratio 3), B (ratio 1.5)'],
   [{ A: [0, 5] }, { quantum: 2 }, 'A has used its quantum and drops to level 1\n  level 1  A'],
   [{ A: [0, 1], B: [20, 1] }, { boost: 3 }, 'tick 20: B arrives\n'],
+  [{ A: [0, 3], B: [1, 1] }, { policy: 'rr', quantum: 2, switchCost: 1 }, 'the switch takes 1 tick; it may run for 2'],
+  [{ A: [0, 1], B: [0, 1], C: [2, 1] }, { policy: 'srtf', switchCost: 2 }, 'B: a switch is never interrupted'],
+  [
+    { A: [0, 1], B: [0, 5], C: [2, 1] },
+    { policy: 'srtf', switchCost: 2 },
+    'the switch to B ends; B (5 left) is preempted',
+  ],
+  [{ A: [0, 9], B: [0, 1] }, { policy: 'priority', preemptive: true, aging: 2 }, 'by B (priority 0 aged to -1)'],
+  [{ A: [0, 1, 5], B: [0, 1, 1] }, { policy: 'fcfs', ioDevices: 1 }, 'B waits for a device until tick 6'],
+  [
+    { A: [0, 2], B: [0, 2] },
+    { policy: 'lrtf' },
+    'rank equal, so the earlier arrival, or else the first in the file, runs',
+  ],
+  [{ A: [0, 3] }, { quantum: 2, demoteAlone: false }, 'A keeps its level, as no other process is ready'],
+  [{ A: [0, 9], B: [3, 1] }, { levels: [2, 4], levelPreempts: false }, 'B is on a higher level, and waits for A'],
+  [{ A: [0, 1, 1, 1], B: [0, 3], C: [0, 1] }, { policy: 'fcfs', ioFirst: true }, 'A, back from I/O, joins the head'],
+  [{ A: [0, 1] }, { policy: 'mlq' }, 'queue 1  A'],
+  [{ A: [0, 9], B: [3, 1] }, { policy: 'gittins' }, 'B (ran 0, cost 4), A (ran 3, cost 8)'],
 ])('%j under %j says "%s"', (rows, options, words) => {
   expect(text(rows, options)).toContain(words);
+});
+
+it('says by how much a deadline is missed', () => {
+  const { decisions } = explain([{ name: 'A', bursts: [3], deadline: 2 }], { policy: 'edf' });
+  expect(decisions.map(formatDecision).join()).toMatch(/A \(deadline 2\).*misses its deadline by 1 tick/s);
 });
 
 it('marks nothing where no convention matters', () => {
@@ -50,7 +74,7 @@ it('stops on a long schedule and says so, with the whole result', () => {
 });
 
 it.each(EVERY_POLICY)('under %s, a convention that changes the schedule is marked by then', (_, policy) => {
-  const holds = (processes, options, tieOrder) => {
+  const holds = ({ processes, options }, tieOrder) => {
     const { run: explained, decisions } = explain(processes, options);
     assert.deepEqual(explained.result, run(processes, options).result);
     assert.deepEqual(JSON.parse(JSON.stringify(decisions)), decisions);
@@ -80,5 +104,5 @@ it.each(EVERY_POLICY)('under %s, a convention that changes the schedule is marke
     }
   };
   const orders = fc.shuffledSubarray(['io', 'arrival', 'expired'], { minLength: 3 });
-  fc.assert(fc.property(someProcesses, someOptions(policy), orders, holds), seeded(policy === 'mlfq' ? 150 : 30));
+  fc.assert(fc.property(someCourse(policy), orders, holds), seeded(policy === 'mlfq' ? 150 : 30));
 });

@@ -21,7 +21,10 @@ it.each(readdirSync(sample('same')))('same/%s is the clean table', async (name) 
 
 it.each([
   ['clean.csv', []],
-  ['no-header.txt', ['line 1: there is no header, so the columns were read as name, arrival, burst']],
+  [
+    'no-header.txt',
+    ['line 1: there is no header, so the columns were read as name, arrival, burst. If they are not, use --columns'],
+  ],
   ['other-column-order.csv', ['line 1: the column "memSize" is not used']],
 ])('same/%s has the notes %j', async (name, notes) => {
   const file = sample(`same/${name}`);

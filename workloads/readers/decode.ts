@@ -1,12 +1,11 @@
-import { isUtf8 } from 'node:buffer';
 import { lineAt, type Source } from './source.ts';
 
 /** UTF-32 comes first, since its little-endian mark begins as UTF-16's does. */
 const BYTE_ORDER_MARKS = { fffe0000: 'utf-32le', '0000feff': 'utf-32be', fffe: 'utf-16le', feff: 'utf-16be' };
 
 const NOT_TEXT = {
-  '504b0304': 'a spreadsheet or a zip archive: save the table as CSV',
-  d0cf11e0: 'an Excel or Word document: save the table as CSV',
+  '504b0304': 'a spreadsheet or a zip archive',
+  d0cf11e0: 'an .xls or Word document, or a workbook with a password: save the table as CSV or .xlsx',
   '255044462d': 'a PDF: copy the table into a text file',
   '7b5c727466': 'rich text: save it as plain text',
   '89504e47': 'a picture: type the table into a text file',
@@ -18,11 +17,10 @@ const NOT_TEXT = {
 export async function decode(bytes: Buffer, source: Source): Promise<string> {
   const kind = bySignature(bytes, NOT_TEXT);
   if (kind) throw source.refusal(undefined, `this is ${kind}`);
-  const encoding = bySignature(bytes, BYTE_ORDER_MARKS) ?? unmarkedUtf16(bytes) ?? (isUtf8(bytes) ? 'utf8' : 'cp1252');
-  let text: string;
-  if (encoding === 'utf8') {
-    text = bytes.toString();
-  } else {
+  let encoding = bySignature(bytes, BYTE_ORDER_MARKS) ?? unmarkedUtf16(bytes);
+  let text = encoding ? undefined : asUtf8(bytes);
+  if (text === undefined) {
+    encoding ??= 'cp1252';
     // Node 20's own TextDecoder reads Windows-1252 as Latin-1.
     const { default: iconv } = await import('iconv-lite');
     const skipped = bySignature(bytes, { efbbbf: 3 }) ?? 0;
@@ -37,6 +35,18 @@ export async function decode(bytes: Buffer, source: Source): Promise<string> {
     source.note(line, 'this is not UTF-8, so it was read as Windows-1252. If a name looks wrong, save it as UTF-8');
   }
   return text;
+}
+
+export function isZip(bytes: Buffer): boolean {
+  return bytes.toString('latin1', 0, 4) === 'PK\x03\x04';
+}
+
+function asUtf8(bytes: Buffer): string | undefined {
+  try {
+    return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
+  } catch {
+    return undefined;
+  }
 }
 
 function bySignature<T>(bytes: Buffer, table: Record<string, T>): T | undefined {

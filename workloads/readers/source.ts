@@ -1,26 +1,41 @@
-import { InputError } from '../../runtime/errors.ts';
+import { InputError, showValue } from '../../runtime/errors.ts';
 import type { Path } from '../schema.ts';
+
+/** How a file asks to be scheduled. */
+export interface FileSettings {
+  policy?: string;
+  quantum?: number;
+}
 
 /** What a reader makes of a file: a workload as it is written, which the schema has yet to check. */
 export interface Reading {
   document: unknown;
   /** How a message about the value at `path` begins. */
   place(path: Path): string;
+  settings?: FileSettings;
 }
 
 /** The file that is being read, as messages and notes name it. Lines count from 1. */
 export class Source {
   readonly file: string;
-  readonly notes: string[] = [];
+  readonly notes: string[];
+  readonly #lineIs: 'line' | 'row';
   /** The file does not say which code page it is in, so any text outside ASCII may have been misread. */
   isEncodingGuessed = false;
 
-  constructor(file: string) {
+  constructor(file: string, notes: string[] = [], lineIs: 'line' | 'row' = 'line') {
     this.file = file;
+    this.notes = notes;
+    this.#lineIs = lineIs;
+  }
+
+  /** One sheet of this file, whose notes join the file's. */
+  inSheet(name: string): Source {
+    return new Source(`${this.file}, sheet ${showValue(name)}`, this.notes, 'row');
   }
 
   say(line: number | undefined, text: string): string {
-    return `${this.file}${line === undefined ? '' : `, line ${line}`}: ${text}`;
+    return `${this.file}${line === undefined ? '' : `, ${this.#lineIs} ${line}`}: ${text}`;
   }
 
   note(line: number | undefined, text: string): void {

@@ -8,8 +8,11 @@ import { InputError } from '../../../runtime/errors.ts';
 import { seeded } from '../../runtime/simulator/helpers.ts';
 import { read, summary } from './helpers.ts';
 
-const folder = new URL('../samples/same/', import.meta.url);
-const samples = readdirSync(folder).map((name) => readFileSync(new URL(name, folder)));
+const samples = ['same', 'courses'].flatMap((kind) => {
+  const folder = new URL(`../samples/${kind}/`, import.meta.url);
+  return readdirSync(folder).map((name) => readFileSync(new URL(name, folder)));
+});
+const columns = fc.constantFrom(undefined, undefined, ['name', 'priority', 'burst'], ['skip', 'bursts']);
 const files = fc.constantFrom('in', 'in', 'in.json', 'in.yaml');
 const fragments = fc.constantFrom(
   ...'\n\n\n\r\t,,,;;|   ""\'#{}[]:-?.0118é\0\ufeff',
@@ -18,8 +21,8 @@ const fragments = fc.constantFrom(
   ...[' & ', '\\\\', '(', ')', ' = ', '**', '│', 'Time', 'sum'],
 );
 
-async function readsOrRefuses(bytes, file) {
-  const outcome = await read(bytes, file).catch((error) => error);
+async function readsOrRefuses(bytes, file, columns) {
+  const outcome = await read(bytes, file, { columns }).catch((error) => error);
   if (outcome instanceof InputError) return assert.match(outcome.message, /^in[^\n]{5,900}$/);
   if (outcome instanceof Error) throw outcome;
   assert.ok(outcome.workload.processes.length > 0);
@@ -42,7 +45,7 @@ it.each([
   ['any jumble of the syntax', fc.array(fragments, { maxLength: 40, size: 'max' }).map((parts) => parts.join(''))],
   ['any damaged sample', damaged],
 ])('%s: a workload, or a refusal in one line that names the file', async (_, contents) => {
-  await fc.assert(fc.asyncProperty(contents, files, readsOrRefuses), seeded(1000));
+  await fc.assert(fc.asyncProperty(contents, files, columns, readsOrRefuses), seeded(1000));
 });
 
 it('any workload comes back exact from any form that it is saved in', async () => {

@@ -104,6 +104,7 @@ it.each([
   ['Exercise\nburst\n24\n3', 'P1 0 24; P2 0 3'],
   ['P1 24\nP2 3', 'P1 0 24; P2 0 3'],
   ['burst\n24\n3', 'P1 0 24; P2 0 3'],
+  [',burst,\n,24,\n,3,', 'P1 0 24; P2 0 3'],
   ['id,io1,cpu2,cpu1\nA,2,3,1', 'A 0 1 2 3'],
   ['id at cpu io cpu\nA 0 3 2 3\nB 1 4', 'A 0 3 2 3; B 1 4'],
   ['name,arrival,bursts\nA,0,5 3 2\nB,1,"[1,2]"\nC,2,"4, 5, 6"', 'A 0 5 3 2; B 1 1 2; C 2 4 5 6'],
@@ -188,8 +189,8 @@ it.each([
   await expect(read(iconv.encode(text, encoding))).rejects.toThrow('The file is not UTF-8: save it as UTF-8');
 });
 
-it('refuses a spreadsheet, and what is past a limit', async () => {
-  await expect(read('PK\x03\x04')).rejects.toThrow('save the table as CSV');
+it('refuses an old spreadsheet, and what is past a limit', async () => {
+  await expect(read(Buffer.from('d0cf11e0', 'hex'))).rejects.toThrow('save the table as CSV');
   await expect(read('1,'.repeat(50_001))).rejects.toThrow('limit of 100,000 characters');
   await expect(read('a,0,1\n'.repeat(1_000_001))).rejects.toThrow('limit of 1,000,000 processes');
 });

@@ -1,7 +1,7 @@
 import { showValue } from '../../../runtime/errors.ts';
 import type { Source } from '../source.ts';
 import { type Heading, preferenceOf, type Role, readHeading } from './headings.ts';
-import { isNumber } from './numbers.ts';
+import { isNumber, queueNumber } from './numbers.ts';
 
 export interface Column extends Heading {
   readonly index: number;
@@ -14,40 +14,58 @@ export interface Columns {
   readonly arrival: Column | undefined;
   /** CPU and I/O in turn, or one column that lists them. */
   readonly bursts: readonly Column[];
-  /** Those of priority, tickets, count and repeat that there are. */
+  /** The optional ones that there are, such as the priority. */
   readonly others: readonly Column[];
+  /** The number that the table gives its top queue. */
+  readonly topQueue: 0 | 1;
 }
 
 const NAMES_SHOWN = 8;
-const HEADER_ADVICE = 'Add a header, such as "name,arrival,burst"';
+const OPTIONAL = ['priority', 'tickets', 'count', 'repeat', 'queue', 'period', 'deadline'] as const;
+const ADVICE = 'Say what each column is with --columns, as in --columns name,arrival,burst';
 
+/** `rows` are the first rows of the table, which show what kind of values each column holds. */
 export function chooseColumns(
   headings: readonly Heading[],
-  firstRow: readonly string[],
+  rows: readonly (readonly string[])[],
   line: number,
   source: Source,
+  advice = `. ${ADVICE}`,
 ): Columns {
-  const all = withNames(headings, firstRow).map((heading, index) => ({ ...heading, index }));
+  const refusal = (cause: string): Error => source.refusal(line, `${cause}${advice}`);
+  const all = withNames(headings, rows[0] ?? []).map((heading, index) => ({ ...heading, index }));
+  const cellsOf = ({ index }: Column): string[] => rows.map((cells) => cells[index] ?? '');
+  // A column of words, such as "Queue" over "foreground", is something else than its heading suggests.
+  const isSound = (column: Column): boolean =>
+    !column.isPhrase ||
+    column.role === 'name' ||
+    column.role === 'cpu' ||
+    column.role === 'arrival' ||
+    cellsOf(column).some((cell) => isNumber(cell) || queueNumber(cell) !== undefined);
   const having = (...roles: Role[]): Column[] => {
-    const found = all.filter(({ role }) => role && roles.includes(role));
-    return found.some(({ isGuess }) => !isGuess) ? found.filter(({ isGuess }) => !isGuess) : found;
+    const found = all.filter((column) => column.role && roles.includes(column.role) && isSound(column));
+    const least = Math.min(...found.map(doubt));
+    return found.filter((column) => doubt(column) === least);
   };
   const only = (role: Role): Column | undefined => {
     const found = having(role);
-    if (found.length > 1) throw source.refusal(line, `${list(found)} could each be the ${role}: keep one of them`);
+    if (found.length > 1) throw refusal(`${list(found)} could each be the ${role}: keep one of them`);
     return found[0];
   };
-  const bursts = orderBursts(having('cpu', 'bursts'), having('io'), all, line, source);
+  const bursts = orderBursts(having('cpu', 'bursts'), having('io'), all, refusal);
+  if (bursts.length % 2 === 0) {
+    source.note(line, `the column ${list(bursts.slice(-1))} was read as I/O that follows the last CPU burst`);
+  }
   const arrival = only('arrival');
-  const others = (['priority', 'tickets', 'count', 'repeat'] as const).flatMap((role) => only(role) ?? []);
+  const others = OPTIONAL.flatMap((role) => only(role) ?? []);
   const [name] = having('name').sort((a, b) => preferenceOf(a) - preferenceOf(b));
 
   const used = new Set([name, arrival, ...bursts, ...others]);
   for (const column of used) {
-    if (!column?.isGuess) continue;
+    if (!column || doubt(column) < 2) continue;
     source.note(line, `the column ${list([column])} was read as the ${column.role === 'cpu' ? 'burst' : column.role}`);
   }
-  const unused = all.filter((column) => column.text !== '' && !used.has(column));
+  const unused = all.filter((column) => column.text !== '' && !column.isSkipped && !used.has(column));
   if (unused.length > 0) {
     source.note(line, `the column${unused.length > 1 ? `s ${list(unused)} are` : ` ${list(unused)} is`} not used`);
   }
@@ -55,58 +73,71 @@ export function chooseColumns(
   if (explained)
     source.note(
       line,
-      `a lower priority number runs first: if ${list([explained])} means the opposite, negate the numbers`,
+      `a lower priority number runs first: if ${list([explained])} means the opposite, use --priority-order high`,
     );
   if (!arrival) source.note(line, 'there is no arrival column, so every process arrives at 0');
-  return { all, name, arrival, bursts, others };
+  const [queue, period, deadline] = ['queue', 'period', 'deadline'].map((one) =>
+    others.find(({ role }) => role === one),
+  );
+  if (deadline && arrival && !period)
+    source.note(line, `${list([deadline])} was read as the time allowed after the arrival`);
+  const topQueue = queue && cellsOf(queue).some((cell) => queueNumber(cell) === 0) ? 0 : 1;
+  if (topQueue === 0) source.note(line, 'the queues are numbered from 0, so that one was read as queue 1, the top');
+  return { all, name, arrival, bursts, others, topQueue };
+}
+
+/** Of the columns that could have a role, the least doubtful get it. Numbered ones are a series, and rank alike. */
+function doubt({ isVague, isGuess, isPhrase, ordinal }: Heading): number {
+  if (isGuess) return isVague ? 3 : 2;
+  if (!isPhrase || ordinal) return 0;
+  return isVague ? 3 : 1;
 }
 
 /** The columns of a table that has no header, from the cells of its first row. */
 export function assumeColumns(cells: readonly string[], line: number, source: Source): Columns {
   if (!cells.some(isNumber)) {
     const found = list(cells.map((text) => ({ text })));
-    throw source.refusal(line, `none of ${found} is a known heading: name the columns name, arrival and burst`);
+    throw source.refusal(
+      line,
+      `none of ${found} is a known heading: name the columns name, arrival and burst. ${ADVICE}`,
+    );
   }
   if (cells.length > 4) {
-    throw source.refusal(line, `with no header, it is not clear what ${cells.length} columns mean. ${HEADER_ADVICE}`);
+    throw source.refusal(line, `with no header, it is not clear what ${cells.length} columns mean. ${ADVICE}`);
   }
   if (cells.length < 3 && isNumber(cells[0] as string)) {
-    throw source.refusal(line, `with no header, the first column could be a name or an arrival. ${HEADER_ADVICE}`);
+    throw source.refusal(line, `with no header, the first column could be a name or an arrival. ${ADVICE}`);
   }
   const names = cells.length < 3 ? ['name', 'burst'] : ['name', 'arrival', 'burst', 'priority'].slice(0, cells.length);
-  source.note(line, `there is no header, so the columns were read as ${names.join(', ')}`);
-  return chooseColumns(names.map(readHeading), cells, line, source);
+  source.note(
+    line,
+    `there is no header, so the columns were read as ${names.join(', ')}. If they are not, use --columns`,
+  );
+  return chooseColumns(names.map(readHeading), [cells], line, source);
 }
 
 /** Where no heading says "name", the words in the first column are the names, under whatever heading or none. */
 function withNames(headings: readonly Heading[], firstRow: readonly string[]): readonly Heading[] {
   const index = firstRow.findIndex(Boolean);
   const first = headings[index];
-  if (!first || first.role || headings.some(({ role }) => role === 'name')) return headings;
+  if (!first || first.role || first.isSkipped || headings.some(({ role }) => role === 'name')) return headings;
   if (first.text !== '#' && isNumber(firstRow[index] as string)) return headings;
   return headings.with(index, { text: first.text || 'name', role: 'name', isGuess: /\p{L}/u.test(first.text) });
 }
 
-function orderBursts(cpus: Column[], ios: Column[], all: Column[], line: number, source: Source): Column[] {
+function orderBursts(cpus: Column[], ios: Column[], all: Column[], refusal: (cause: string) => Error): Column[] {
   if (cpus.length === 0) {
     const found = list(all.filter(({ text }) => text !== ''));
-    throw source.refusal(line, `there is no burst column among ${found}: name one "burst", "BT" or "service time"`);
+    throw refusal(`there is no burst column among ${found}: name one "burst", "BT" or "service time"`);
   }
   if (cpus.length > ios.length + 1) {
-    const cause = 'could each be the burst: keep one of them, or put an I/O column between each two';
-    throw source.refusal(line, `${list(cpus)} ${cause}`);
+    throw refusal(`${list(cpus)} could each be the burst: keep one of them, or put an I/O column between each two`);
   }
   if (ios.length > cpus.length) {
-    throw source.refusal(
-      line,
-      `there are more I/O columns (${list(ios)}) than CPU ones, and a process starts on the CPU`,
-    );
+    throw refusal(`there are more I/O columns (${list(ios)}) than CPU ones, and a process starts on the CPU`);
   }
   // `burst, io, burst2`: one with no number comes before those that have one.
   for (const columns of [cpus, ios]) columns.sort((a, b) => (a.ordinal ?? 0) - (b.ordinal ?? 0));
-  if (ios.length === cpus.length) {
-    source.note(line, `the column ${list(ios.slice(-1))} was read as I/O that follows the last CPU burst`);
-  }
   return cpus.flatMap((cpu, place) => [cpu, ...ios.slice(place, place + 1)]);
 }
 

@@ -4,8 +4,8 @@ import type { ProcessEntry } from '../../workload.ts';
 import { lostDigits } from '../exact.ts';
 import type { Source } from '../source.ts';
 import type { Column, Columns } from './columns.ts';
-import { unitNamed } from './headings.ts';
-import { type DecimalMark, isBlank, numeralOf } from './numbers.ts';
+import { type DecimalMark, isBlank, listItems, numeralOf, queueNumber } from './numbers.ts';
+import { unitNamed } from './units.ts';
 
 /** How to settle `1,250`. It is asked only when such a cell turns up, since the answer takes a pass over the file. */
 export type MarkFinder = (cell: string) => DecimalMark | undefined;
@@ -28,7 +28,8 @@ export class EntryReader {
     this.#findMark = findMark;
     this.#source = source;
     this.#line = headerLine;
-    for (const column of [columns.arrival, ...columns.bursts]) if (column) this.#checkUnit(column.unit, column.text);
+    for (const column of [columns.arrival, ...columns.bursts, ...columns.others.filter(isTime)])
+      if (column) this.#checkUnit(column.unit, column.text);
   }
 
   checkUnits(words: readonly string[], line: number): void {
@@ -46,14 +47,24 @@ export class EntryReader {
     };
     for (const column of others) {
       const cell = cells[column.index] ?? '';
-      if (!isBlank(cell)) {
-        entry[column.role as 'priority'] = Number(this.#spelling(cell, column, false));
+      // A table writes 0 for a process that has no period or no deadline.
+      if (!(isTime(column) ? isNothing(cell) : isBlank(cell))) {
+        entry[column.role as 'priority'] = this.#value(cell, column);
       } else if (!this.#defaulted.has(column)) {
         this.#defaulted.add(column);
-        this.#source.note(line, `${showValue(column.text)} is empty, so the default applies, as in any later such row`);
+        this.#source.note(
+          line,
+          `${showValue(column.text)} is ${isBlank(cell) ? 'empty' : cell}, so the default applies, as in any later such row`,
+        );
       }
     }
     return entry;
+  }
+
+  #value(cell: string, column: Column): number {
+    if (isTime(column)) return this.#time(cell, column);
+    if (column.role !== 'queue') return Number(this.#spelling(cell, column, false));
+    return (queueNumber(cell) ?? Number(this.#spelling(cell, column, false))) + 1 - this.#columns.topQueue;
   }
 
   #bursts(cells: readonly string[]): number[] {
@@ -128,15 +139,10 @@ export class EntryReader {
   }
 }
 
-function isNothing(cell: string): boolean {
-  return cell[0] === '0' ? /^0+(?:[.,]0+)?$/.test(cell) : isBlank(cell);
+function isTime({ role }: Column): boolean {
+  return role === 'period' || role === 'deadline';
 }
 
-/** `5 3 2`, `5;3;2`, `[5, 3, 2]` or `5,3,2`. A lone comma with no blank after it is a decimal mark, if not in brackets. */
-function listItems(cell: string): string[] {
-  if (!/[^\d. ]| {2}/.test(cell)) return cell.split(' ');
-  const inner = cell.replace(/^[[({](.*)[\])}]$/s, '$1').trim();
-  const byBlanks = inner.split(/,?\s[\s;|]*|[;|]\s*/);
-  const commas = inner.split(',');
-  return byBlanks.length === 1 && (commas.length > 2 || inner !== cell) ? commas : byBlanks;
+function isNothing(cell: string): boolean {
+  return cell[0] === '0' ? /^0+(?:[.,]0+)?$/.test(cell) : isBlank(cell);
 }

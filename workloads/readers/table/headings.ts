@@ -1,6 +1,9 @@
 import { nearMiss } from '../../spelling.ts';
+import { leadsOn, type PhraseRole, readPhrase, saysTime } from './phrases.ts';
+import { MOST_WORDS_IN_A_UNIT, unitNamed } from './units.ts';
+import { invert, wordsOf } from './words.ts';
 
-export type Role = 'name' | 'arrival' | 'cpu' | 'io' | 'bursts' | 'priority' | 'tickets' | 'count' | 'repeat';
+export type Role = PhraseRole | 'bursts' | 'tickets' | 'count' | 'repeat';
 
 export interface Heading {
   /** As it was written. */
@@ -8,13 +11,19 @@ export interface Heading {
   readonly role?: Role;
   /** It may well mean something else, so it serves only if no other column has the role, and gets a note. */
   readonly isGuess?: boolean;
+  /** It was read word by word, so it yields to a heading that is known as a whole. */
+  readonly isPhrase?: boolean;
+  /** It serves only if no other column has the role, not even by a guess. */
+  readonly isVague?: boolean | undefined;
+  /** The user has said that the column is not to be used, so it needs no note. */
+  readonly isSkipped?: boolean;
   /** The 2 of `cpu_time2`. */
   readonly ordinal?: number | undefined;
   readonly unit?: string | undefined;
 }
 
 /** In lower case, with no accents, no punctuation, and no "time" at either end. Earlier names win over later ones. */
-const SYNONYMS: Record<Role, string> = {
+const SYNONYMS: Partial<Record<Role, string>> = {
   name: `name processname jobname taskname label process processes proc job jobs task tasks thread program p pid id
     processid procid jobid taskid threadid processno processnumber processnum procno pno pname jobno jobnumber taskno
     prozess proceso processo processus nombre nome nom 进程 进程名 作业 作业名 プロセス 프로세스 процесс`,
@@ -30,7 +39,6 @@ const SYNONYMS: Record<Role, string> = {
   priority: `priority priorities prio pri pr prty prior prioritylevel priorityno prioritat prioritaet prioridad prioridade
     priorite 优先级 優先度 우선순위 приоритет`,
   tickets: 'tickets ticket lotterytickets numtickets',
-  count: '',
   repeat: 'repeat repeats',
 };
 
@@ -42,76 +50,71 @@ const GUESSES: Partial<Record<Role, string>> = {
   count: 'count copies',
 };
 
-/** One of these in a longer heading suggests its role, as in `Estimated run time`. */
-const HINTS: [Role | undefined, RegExp][] = [
-  [undefined, /\b(?:remaining|left|wait|waiting|average|avg|mean|order|inter|io|i o|scheduling|table|end|start)\b/],
-  ['arrival', /\barrival\b/],
-  ['cpu', /\bburst\b|\b(?:cpu|run|running|execute|execution|service|processing) time\b/],
+/** Real-time texts head their columns with symbols, which mean this only where there are both a C and a T or P. */
+const SYMBOLS: [RegExp, Role][] = [
+  [/^[ce]_?i?(?: ?\(.*)?$/i, 'cpu'],
+  [/^[tp]_?i?(?: ?\(.*)?$/i, 'period'],
+  [/^d_?i?(?: ?\(.*)?$/i, 'deadline'],
+  [/^(?:[orφϕ]_?i?|phase|offset)(?: ?\(.*)?$/i, 'arrival'],
 ];
 
-const UNITS: Record<string, string> = {
-  ns: 'ns nsec nanosecond nanoseconds',
-  µs: 'us μs usec microsecond microseconds',
-  ms: 'ms msec msecs millis millisec millisecond milliseconds',
-  s: 's sec secs second seconds',
-  min: 'min mins minute minutes',
-  h: 'h hr hrs hour hours',
-  ticks: 'tick ticks',
-  units: 'unit units tu',
-  cycles: 'cycle cycles',
-};
-
-function invert<Key extends string>(
-  lists: Partial<Record<Key, string>>,
-  normalize = (word: string) => word,
-): Map<string, Key> {
-  const entries = Object.entries(lists) as [Key, string][];
-  return new Map(
-    entries.flatMap(([key, list]) => (list.match(/\S+/g) ?? []).map((word) => [normalize(word), key] as const)),
-  );
-}
-
-const ROLE_OF = invert(SYNONYMS, (word) => wordsOf(word).join(''));
+const ROLE_OF = invert(SYNONYMS);
 const GUESS_OF = invert(GUESSES);
-const UNIT_OF = invert(UNITS);
 const PREFERENCE = [...ROLE_OF.keys()];
 const OFTEN_MISSPELT = ['arrival', 'burst', 'cpuburst', 'priority', 'process', 'tickets', 'duration', 'execution'];
 const TIME_WORDS = /^(?:time|tiempo|tempo|temps)(?:of|de|di|d)?(?=..)|(?<=..)times?$/;
 const LONGEST_HEADING = 100;
+const MOST_WORDS_IN_A_HEADING = 6;
 
-export function unitNamed(word: string): string | undefined {
-  return UNIT_OF.get(word) ?? UNIT_OF.get(word.normalize('NFKC').toLowerCase());
+/** The headings of one header, where symbols explain each other. */
+export function readHeader(cells: readonly string[]): Heading[] {
+  const headings = cells.map(readHeading);
+  if (headings.some(({ role }) => role === 'cpu' || role === 'bursts')) return headings;
+  const withSymbols = headings.map((heading) => {
+    const role = SYMBOLS.find(([symbol]) => symbol.test(heading.text))?.[1];
+    const unit = role && unitNamed(/\((.*)\)/.exec(heading.text)?.[1] ?? '');
+    return role ? { text: heading.text, role, isGuess: true, unit } : heading;
+  });
+  const hasBoth = ['cpu', 'period'].every((wanted) => withSymbols.some(({ role }) => role === wanted));
+  return hasBoth ? withSymbols : headings;
 }
 
 /** What a column's heading means: `Arrival Time (ms)`, `arrival_ms` and `A.T.` all mean the arrival. */
 export function readHeading(text: string): Heading {
   if (text.length > LONGEST_HEADING) return { text };
-  const [outside = '', ...inside] = text.split(/[([{]/);
+  const [outside = '', ...inside] = text.normalize('NFKC').split(/[([{]/);
   const words = wordsOf(outside);
   const asides = inside.flatMap(wordsOf);
-  let unit = asides.map(unitNamed).find(Boolean);
-  if (words.length > 1 && unitNamed(words.at(-1) as string)) {
-    unit = unitNamed(words.pop() as string);
-    if (words.at(-1) === 'in') words.pop();
-  }
+  const unit = popUnit(words) ?? popUnit(['', ...asides]) ?? asides.map(unitNamed).find(Boolean);
   // The symbol in `Arrival time T0` numbers nothing.
   if (words.length > 2 && words.at(-2) === 't' && words.at(-1) === '0') words.splice(-2);
   const digits = words.find((word) => /^\d+$/.test(word));
   const ordinal = digits === undefined ? undefined : Number(digits);
   const key = keyOf(words);
   const sure = ROLE_OF.get(key) ?? (key === '' || words.join('').length <= 2 ? ROLE_OF.get(keyOf(asides)) : undefined);
-  const role =
-    sure ??
-    GUESS_OF.get(key) ??
-    ROLE_OF.get(keyOf(asides)) ??
-    ROLE_OF.get(nearMiss(key, OFTEN_MISSPELT) ?? '') ??
-    HINTS.find(([, hint]) => hint.test(words.join(' ')))?.[0];
+  const phrase = sure || GUESS_OF.has(key) ? undefined : readPhrase(words);
+  const isPhrase = phrase !== undefined && !phrase.isGuess;
+  const guess = GUESS_OF.get(key) ?? ROLE_OF.get(keyOf(asides)) ?? ROLE_OF.get(nearMiss(key, OFTEN_MISSPELT) ?? '');
+  const role = sure ?? (isPhrase ? phrase.role : (guess ?? phrase?.role));
   // `P1` is a process, and `Run 2` a title. Only bursts are numbered, and a title has no second column to match.
   if (!role || (ordinal !== undefined && role !== 'cpu' && role !== 'io')) return { text };
   // `Process Time` is no name.
-  if (role === 'name' && words.includes('time')) return { text, role: 'cpu', isGuess: true, ordinal, unit };
+  if (role === 'name' && saysTime(words)) return { text, role: 'cpu', isGuess: true, ordinal, unit };
   if (role === 'bursts' && words.includes('time')) return { text, role: 'cpu', ordinal, unit };
-  return { text, role, isGuess: !sure, ordinal, unit };
+  return { text, role, isGuess: !sure && !isPhrase, isPhrase, isVague: !guess && phrase?.isVague, ordinal, unit };
+}
+
+/** Takes a unit off the end of a heading, if some other word is left. */
+function popUnit(words: string[]): string | undefined {
+  for (let length = Math.min(MOST_WORDS_IN_A_UNIT, words.length - 1); length > 0; length--) {
+    const unit = unitNamed(words.slice(-length).join(' '));
+    // The S of `E/S` is no second.
+    if (!unit || words.slice(-2).join(' ') === 'e s') continue;
+    words.splice(-length);
+    if (/^(?:in|en|em|в)$/.test(words.at(-1) as string)) words.pop();
+    return unit;
+  }
+  return undefined;
 }
 
 /** Lower for the heading that makes the better name: `name` before `pid`. */
@@ -124,7 +127,7 @@ export function groupWords(text: string): string[] {
   const words = text.match(/"[^"]*"|[^\s([]+(?: ?[([][^)\]]{0,40}[)\]])?|\S+/g) ?? [];
   const headings: string[] = [];
   for (let start = 0; start < words.length; ) {
-    let length = Math.min(4, words.length - start);
+    let length = Math.min(MOST_WORDS_IN_A_HEADING, words.length - start);
     while (length > 1 && !isOneHeading(words.slice(start, start + length))) length--;
     headings.push(words.slice(start, start + length).join(' '));
     start += length;
@@ -134,21 +137,19 @@ export function groupWords(text: string): string[] {
 
 function isOneHeading(words: string[]): boolean {
   if (words.slice(0, -1).some((word) => /[)\]"]$/.test(word))) return false;
+  if (leadsOn(wordsOf(words.at(-1) as string).join(''))) return false;
   // Unused columns too: `Waiting Time` is one column and not two.
   if (words.length === 2 && /^time\b/i.test(words[1] as string) && !/^(?:p?id|name)$/i.test(words[0] as string))
     return true;
-  const { role, isGuess } = readHeading(words.join(' '));
-  return role !== undefined && !isGuess;
+  const { role, isGuess, isPhrase } = readHeading(words.join(' '));
+  if (!isPhrase) return role !== undefined && !isGuess;
+  // A phrase has room for several headings, as `Burst Time Total` has, unless links such as "de" hold it together.
+  return words.slice(0, -1).some((word) => leadsOn(wordsOf(word)[0] ?? '')) && !startsAgain(words);
 }
 
-function wordsOf(text: string): string[] {
-  const plain = text.normalize('NFKD').replace(/\p{M}/gu, '');
-  return (
-    plain
-      .replace(/(\p{Ll})(\p{Lu})/gu, '$1 $2')
-      .toLowerCase()
-      .match(/\p{L}+|\d+/gu) ?? []
-  );
+/** `Llegada Tiempo de CPU` and `Duración Tiempo de espera` are two headings each. */
+function startsAgain(words: string[]): boolean {
+  return words.slice(1).some((word) => leadsOn(wordsOf(word).join('')) && saysTime(wordsOf(word)));
 }
 
 function keyOf(words: string[]): string {

@@ -1,8 +1,8 @@
 import { showValue } from '../../../runtime/errors.ts';
 import type { Source } from '../source.ts';
-import { groupWords, type Heading, readHeading } from './headings.ts';
-import { BLANKS, cellsOf, DELIMITERS, type Line, linesOf, type Row, withoutRemark } from './lines.ts';
-import { isNumber } from './numbers.ts';
+import { groupWords, type Heading, readHeader } from './headings.ts';
+import { BLANKS, cellsOf, DELIMITERS, type Line, linesOf, type Row, splitAtGaps, withoutRemark } from './lines.ts';
+import { isNumber, joinUnits } from './numbers.ts';
 
 /** Where a table starts in its file, and how it is divided. */
 export interface Layout {
@@ -17,6 +17,10 @@ export interface Layout {
 /** Its rows are split anew for each reading, since a million rows of cells are too many to keep. */
 export interface Table extends Layout {
   rows(): Iterable<Row>;
+  /** What the user says that the columns are. */
+  readonly given?: readonly Heading[] | undefined;
+  /** Each value came with its key, so no row is a total or a remark, and no column can be named otherwise. */
+  readonly isKeyed?: boolean;
 }
 
 export interface Header {
@@ -34,7 +38,7 @@ const HEAD_LENGTH = 200_000;
 const LONGEST_ALIGNED_HEADER = 2000;
 
 /** Judges from the first lines of the file. */
-export function findLayout(firstLines: readonly Line[], source: Source): Layout {
+export function findLayout(firstLines: readonly Line[], source: Source, given?: readonly Heading[]): Layout {
   const head = [...firstLines];
   const declared = /^"?sep=(.)"?[,;\t ]*$/i.exec(head[0]?.text ?? '')?.[1];
   if (declared !== undefined) head.shift();
@@ -42,7 +46,7 @@ export function findLayout(firstLines: readonly Line[], source: Source): Layout 
   const lines = head.filter(({ isComment }) => !isComment);
   if (lines.length === 0) throw source.refusal(undefined, 'there are no processes, only comments and empty rows');
 
-  const header = best(lines.flatMap((line) => candidates(line, line.text, delimiters)));
+  const header = best(lines.flatMap((line) => candidates(line, line.text, delimiters, lines)));
   if (header) {
     const after = header.line.number;
     const rows = lines.filter(({ number }) => number > after);
@@ -56,6 +60,7 @@ export function findLayout(firstLines: readonly Line[], source: Source): Layout 
   }
 
   const delimiter = likeliest(lines, delimiters);
+  if (given) return layoutByBurst(lines, delimiter, given, source);
   const first = firstRow(lines, delimiter, source);
   const preamble = lines.filter(({ number }) => number < first.number);
   const comments = head.filter(({ isComment, number }) => isComment && number < first.number);
@@ -63,11 +68,36 @@ export function findLayout(firstLines: readonly Line[], source: Source): Layout 
   // `# arrival burst` may be a comment over two columns, or have `#` as the heading of a third.
   const commented = comments
     .flatMap((line) =>
-      [line.text.replace(/^\s*(?:#+|\/\/)/, ''), line.text].flatMap((t) => candidates(line, t, DELIMITERS)),
+      [line.text.replace(/^\s*(?:#+|\/\/)/, ''), line.text].flatMap((t) => candidates(line, t, DELIMITERS, lines)),
     )
     .filter(({ headings }) => headings.filter((heading) => heading.text !== '').length === width);
   const found = best(commented);
   return { delimiter, ...(found && { header: found }), after: first.number - 1, preamble };
+}
+
+/** With its columns named, a table starts at the first row that has a number for its burst, under any header or none. */
+function layoutByBurst(lines: readonly Line[], likeliest: string, given: readonly Heading[], source: Source): Layout {
+  const place = given.findIndex(({ role }) => role === 'cpu' || role === 'bursts');
+  // In a single column, a comma is a decimal mark.
+  const delimiter =
+    given.length === 1 && lines.every(({ text }) => isNumber(text.trim()) || !/\d/.test(text)) ? ';' : likeliest;
+  const rows = lines.map((line) => split(line, delimiter));
+  const isFull = (cells: string[]): boolean => cells.length >= given.length && /^\W?\d/.test(cells[place] ?? '');
+  let index = rows.findIndex(isFull);
+  if (index < 0) index = rows.findIndex((cells) => cells.length > 1 && cells.some(isNumber));
+  if (index < 0) throw source.refusal(lines[0]?.number, 'no row has a number where --columns puts the burst');
+  // A first row with a fault or a gap in it must not pass for a title.
+  const isLikeRow = (cells: string[] = []): boolean =>
+    cells.length > 1 &&
+    cells.some(isNumber) &&
+    (delimiter !== BLANKS ||
+      cells.length >= given.length ||
+      (!isNumber(cells[0] as string) && stem(cells) === stem(rows[index])));
+  while (isLikeRow(rows[index - 1])) index--;
+  const above = delimiter !== BLANKS && (rows[index - 1]?.length ?? 0) >= given.length ? lines[index - 1] : undefined;
+  const header = above && { line: above, headings: readHeader(cellsOf(above.text, delimiter) ?? []) };
+  const preamble = lines.slice(0, above ? index - 1 : index);
+  return { delimiter, ...(header && { header }), after: (lines[index] as Line).number - 1, preamble };
 }
 
 /** The first lines that hold something, and then the comments among them. */
@@ -89,20 +119,20 @@ export function headOf(text: string, source: Source): Line[] {
 }
 
 /** Each way to read a line as a header. */
-function candidates(line: Line, text: string, delimiters: readonly string[]): Candidate[] {
+function candidates(line: Line, text: string, delimiters: readonly string[], lines: readonly Line[]): Candidate[] {
   return delimiters.flatMap((delimiter) => {
     if (delimiter === BLANKS && text.length > LONGEST_ALIGNED_HEADER) return [];
-    const ways = delimiter === BLANKS ? [text.trim().split(/\s{2,}|\t/), groupWords(text)] : [cellsOf(text, delimiter)];
+    const ways = delimiter === BLANKS ? alignedWays(line, text, lines) : [cellsOf(text, delimiter)];
     return ways.flatMap((cells) => {
       if (!cells || cells.some(isNumber)) return [];
-      const headings = cells.map(readHeading);
+      const headings = readHeader(cells);
       const known = headings.filter(({ role }) => role);
       const score = known.reduce((sum, { isGuess }) => sum + (isGuess ? 1 : 2), 0);
       // One known word is enough among delimited headings. Among blanks, it is a title such as "CPU scheduling".
       const isBurst = known[0]?.role === 'cpu' || known[0]?.role === 'bursts';
       const enough =
         cells.length === 1
-          ? isBurst && score === 2 && known[0]?.ordinal === undefined
+          ? isBurst && score === 2 && !/^[,;|]|[,;|]$/.test(text.trim()) && known[0]?.ordinal === undefined
           : score >= (delimiter === BLANKS ? 3 : 2);
       const isProse =
         delimiter === BLANKS &&
@@ -111,6 +141,15 @@ function candidates(line: Line, text: string, delimiters: readonly string[]): Ca
       return enough && !isProse ? [{ line, headings, delimiter, score }] : [];
     });
   });
+}
+
+/** Wide gaps divide a header if the row below agrees with them. Otherwise single blanks may divide it too. */
+function alignedWays(line: Line, text: string, lines: readonly Line[]): string[][] {
+  const byGaps = splitAtGaps(text);
+  const below = lines.find(({ number, text }) => number > line.number && /\d/.test(text));
+  const agrees = (cells: string[]): boolean => cells.length === byGaps.length && cells.slice(1).every(isNumber);
+  const isDivided = byGaps.length > 1 && below && [split(below, BLANKS), splitAtGaps(below.text)].some(agrees);
+  return isDivided ? [byGaps] : [byGaps, groupWords(text)];
 }
 
 /** The most known headings, then the fewest unknown ones, then the first. */
@@ -134,7 +173,7 @@ export function likeliest(lines: readonly Line[], delimiters: readonly string[])
   const scores = delimiters.map((delimiter) =>
     lines.reduce((sum, line) => {
       const cells = split(line, delimiter);
-      return sum + (cells.length > 1 ? cells.filter(isNumber).length : 0);
+      return sum + (cells.length > 1 && !cells.includes('|') ? cells.filter(isNumber).length : 0);
     }, 0),
   );
   return delimiters[scores.indexOf(Math.max(...scores))] as string;
@@ -149,11 +188,10 @@ function firstRow(lines: readonly Line[], delimiter: string, source: Source): Li
     const { number, text } = lines[0] as Line;
     throw source.refusal(
       number,
-      `found no table: expected a header such as "name,arrival,burst", not ${showValue(text)}`,
+      `found no table: expected a header such as "name,arrival,burst", not ${showValue(text)}. For a table with no header, use --columns`,
     );
   }
   const model = rows[index] as string[];
-  const stem = (cells: string[]): string | undefined => cells[0]?.replace(/\d+|^\p{L}$/gu, '0');
   for (; index > 0; index--) {
     const above = rows[index - 1] as string[];
     const isAsWide = above.length === model.length;
@@ -163,11 +201,17 @@ function firstRow(lines: readonly Line[], delimiter: string, source: Source): Li
   return lines[index] as Line;
 }
 
+/** The shape of a row's name, which `P1` and `P2` share, and so do `A` and `B`. */
+function stem(cells: readonly string[] = []): string | undefined {
+  return cells[0]?.replace(/\d+|^\p{L}$/gu, '0');
+}
+
 function isRow(cells: readonly string[], minWidth: number): boolean {
   return cells.length >= minWidth && cells.slice(1).every(isNumber);
 }
 
 /** The cells that hold something. */
 export function split({ text }: Line, delimiter: string): string[] {
-  return (cellsOf(withoutRemark(text), delimiter) ?? []).filter((cell) => cell !== '');
+  const cells = (cellsOf(withoutRemark(text), delimiter) ?? []).filter((cell) => cell !== '');
+  return delimiter === BLANKS ? joinUnits(cells) : cells;
 }

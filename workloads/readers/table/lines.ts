@@ -76,6 +76,11 @@ export function cellsOf(text: string, delimiter: string): string[] | undefined {
   return splitPlain(text, delimiter) ?? parseQuoted([text], delimiter)?.[0];
 }
 
+/** Divides aligned text where it has a tab or more than one blank. */
+export function splitAtGaps(text: string): string[] {
+  return text.trim().split(/\s{2,}|\t/);
+}
+
 /** The parser is slow to start and slower than `split`, so it gets the lines that need it, many at a time. */
 function splitBatch(lines: Line[], delimiter: string, source: Source): Row[] {
   const texts = lines.map(({ text }) => withoutRemark(text));
@@ -123,7 +128,7 @@ function splitPlain(line: string, delimiter: string): string[] | undefined {
       do cell += `${delimiter}${cells[++index] ?? ''}`;
       while (index < cells.length && !hasOddQuotes(cells[index] as string));
     }
-    if (cell !== '') cell = undressed(cell.trim());
+    if (cell !== '') cell = withoutEmphasis(cell.trim());
     if (hasQuotes && cell.includes('"')) {
       if (WRAPPED.test(cell)) cell = cell.slice(1, -1).replaceAll('""', '"').trim();
       else if (delimiter !== BLANKS) return undefined;
@@ -142,7 +147,7 @@ function withoutPadding(text: string, delimiter: string): string {
 }
 
 /** A cell without the emphasis or the quotes that a writer put around it. */
-function undressed(cell: string): string {
+function withoutEmphasis(cell: string): string {
   const first = cell.charCodeAt(0);
   const isPlain = (first >= 0x30 && first < 0x60) || (first > 0x60 && first < 0x2018);
   return isPlain ? cell : cell.replace(/^(?:\*\*?|[`'‘“„])([^*`'‘’“”]+)(?:\*\*?|[`'’”“])$/, '$1');

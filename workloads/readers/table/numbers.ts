@@ -1,4 +1,4 @@
-import { unitNamed } from './headings.ts';
+import { MOST_WORDS_IN_A_UNIT, unitAfterNumber } from './units.ts';
 
 export type DecimalMark = '.' | ',';
 
@@ -19,7 +19,8 @@ const SPELLINGS = {
 export function numeralOf(cell: string): Numeral | undefined {
   if (cell.length > LONGEST_NUMERAL || /^[a-z]/i.test(cell)) return undefined;
   const [, whole, word] = /^(\d+) ?([a-z]+)?$/.exec(cell) ?? [];
-  if (whole) return word && !unitNamed(word) ? undefined : { '.': whole, ',': whole, unit: word && unitNamed(word) };
+  if (whole)
+    return word && !unitAfterNumber(word) ? undefined : { '.': whole, ',': whole, unit: word && unitAfterNumber(word) };
   // Spreadsheets keep a number as text with ="8" or '8, and word processors have their own minus and blanks.
   const plain = cell
     .normalize('NFKC')
@@ -27,8 +28,8 @@ export function numeralOf(cell: string): Numeral | undefined {
     .replace(/^[−–]/, '-')
     .replace(/[\u200b-\u200f\ufeff]/g, '')
     .replaceAll('’', "'");
-  const [, digits = plain, suffix] = /^(.*\d) ?(\p{L}+)$/u.exec(plain) ?? [];
-  const unit = suffix && unitNamed(suffix);
+  const [, digits = plain, suffix] = /^(.*\d) ?(\p{L}[\p{L}. ]*)$/u.exec(plain) ?? [];
+  const unit = suffix && unitAfterNumber(suffix);
   if (suffix && !unit) return undefined;
   const point = SPELLINGS['.'].test(digits) ? digits.replace(/[, ']/g, '') : undefined;
   const comma = SPELLINGS[','].test(digits) ? digits.replace(/[. ']/g, '').replace(',', '.') : undefined;
@@ -49,4 +50,32 @@ export function markShownBy(cell: string): DecimalMark | undefined {
 /** How people write that a cell has no value. */
 export function isBlank(cell: string): boolean {
   return cell === '' || (cell.length <= 4 && /^(?:-+|–|—|n\/?a|nan|none|null|nil)$/i.test(cell));
+}
+
+/** `5 3 2`, `5;3;2`, `[5, 3, 2]` or `5,3,2`. A lone comma with no blank after it is a decimal mark, if not in brackets. */
+export function listItems(cell: string): string[] {
+  if (!/[^\d. ]| {2}/.test(cell)) return cell.split(' ');
+  const inner = cell.replace(/^[[({](.*)[\])}]$/s, '$1').trim();
+  const byBlanks = inner.split(/,?\s[\s;|]*|[;|]\s*/);
+  const commas = inner.split(',');
+  return byBlanks.length === 1 && (commas.length > 2 || inner !== cell) ? commas : byBlanks;
+}
+
+/** Among words that blanks divide, `8 ms` and `8 time units` are one cell each. */
+export function joinUnits(words: readonly string[]): string[] {
+  const cells: string[] = [];
+  for (let at = 0; at < words.length; at++) {
+    const word = words[at] as string;
+    let length = /^\p{L}/u.test(words[at + 1] ?? '') && isNumber(word) ? MOST_WORDS_IN_A_UNIT : 0;
+    while (length > 0 && !unitAfterNumber(words.slice(at + 1, at + 1 + length).join(' '))) length--;
+    cells.push(length > 0 ? words.slice(at, at + 1 + length).join(' ') : word);
+    at += length;
+  }
+  return cells;
+}
+
+/** A queue is written `2` or `Q2`. */
+export function queueNumber(cell: string): number | undefined {
+  const digits = /^(?:q(?:ueue)? ?)?(\d{1,9})$/i.exec(cell)?.[1];
+  return digits === undefined ? undefined : Number(digits);
 }

@@ -4,10 +4,10 @@ import { isNumber } from './numbers.ts';
 /** A longer table was written by a program, not copied from a page. */
 const LONGEST_PASTE = 100_000;
 const LONGEST_LINE = 1000;
-const WIDEST_STACK = 12;
+const MOST_COLUMNS = 12;
 
 /** Each leaves alone a table that is not of its kind, and keeps every row on the line where it starts. */
-const REWRITES = [fromLatex, fromWideCommas, fromQuotedRows, fromLists, fromStack];
+const REWRITES = [fromLatex, fromWideCommas, fromQuotedRows, fromLists, fromCellPerLine];
 
 /** Rewrites a table that was copied from a document, a slide or a program's source as a delimited one. */
 export function asDelimited(written: string): string {
@@ -75,15 +75,15 @@ function listedCells(line: string): string[] | undefined {
 }
 
 /** A table copied from a PDF often comes with one cell on each line. */
-function fromStack(lines: string[]): string[] {
+function fromCellPerLine(lines: string[]): string[] {
   const places = lines.flatMap((line, index) => (holdsSomething(line) ? [index] : []));
   const cells = places.map((index) => (lines[index] as string).trim());
-  const burst = cells.slice(0, WIDEST_STACK).findIndex((cell) => readHeading(cell).role === 'cpu');
+  const burst = cells.slice(0, MOST_COLUMNS).findIndex((cell) => readHeading(cell).role === 'cpu');
   if (burst < 0 || cells.some((cell) => /[\t;|]/.test(cell) || (cell.includes(',') && !isNumber(cell)))) return lines;
   // A first line that is no heading is a title, above a single column.
   if (readHeading(cells[0] as string).isGuess !== false) return lines;
   const numeric = cells.map(isNumber);
-  for (let width = Math.max(2, burst + 1); width <= WIDEST_STACK && !numeric[width - 1]; width++) {
+  for (let width = Math.max(2, burst + 1); width <= MOST_COLUMNS && !numeric[width - 1]; width++) {
     const isRegular = numeric.every((is, place) => place < width || is === numeric[width + (place % width)]);
     if (cells.length % width !== 0 || !isRegular || !numeric[width + burst]) continue;
     const rows = lines.map(() => '');

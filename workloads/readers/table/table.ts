@@ -5,24 +5,33 @@ import type { ProcessEntry } from '../../workload.ts';
 import type { Reading, Source } from '../source.ts';
 import { assumeColumns, type Columns, chooseColumns } from './columns.ts';
 import { EntryReader, type MarkFinder } from './entries.ts';
+import { givenHeadings, readColumnNames } from './given-columns.ts';
 import { findLayout, headOf, type Layout, type Table } from './layout.ts';
-import { linesOf, type Row, rowsOf } from './lines.ts';
-import { checkPreamble, isFooter, isTally, noteSkipped, unitsBelowHeader } from './margins.ts';
-import { type DecimalMark, markShownBy } from './numbers.ts';
+import { BLANKS, linesOf, type Row, rowsOf } from './lines.ts';
+import { type DecimalMark, joinUnits, markShownBy } from './numbers.ts';
 import { asDelimited } from './pasted.ts';
 import { fitRow } from './rows.ts';
-import { turned } from './turned.ts';
+import { checkPreamble, isFooter, isTotalRow, noteSkipped, unitsBelowHeader } from './surroundings.ts';
+import { transposedTable } from './transposed.ts';
 
 const MAX_FOOTER_ROWS = 100;
-const ROWS_SEARCHED_FOR_MARK = 1000;
+/** So many rows show what kind of values a column holds, and which decimal mark the file uses. */
+const ROWS_SEARCHED = 1000;
 /** A repeated name is a slip of the hand, and nobody types a longer table. */
 const ROWS_CHECKED_FOR_NAMES = 10_000;
 
-/** Reads CSV, TSV and aligned text: one process a row, or one a column. */
-export function readTable(written: string, source: Source): Reading {
+/** Finds the table in CSV, TSV or aligned text: one process a row, or one a column. */
+export function findTable(written: string, source: Source, columns?: readonly string[]): Table {
+  const given = columns && readColumnNames(columns);
   const text = asDelimited(written);
   const head = headOf(text, source);
-  const table = turned(head, text, source) ?? upright(findLayout(head, source), text, source);
+  return {
+    ...(transposedTable(head, text, source) ?? tableOfRows(findLayout(head, source, given), text, source)),
+    given,
+  };
+}
+
+export function readRows(table: Table, source: Source): Reading {
   const { header, delimiter } = table;
   const entries: ProcessEntry[] = [];
   const lines: number[] = [];
@@ -42,12 +51,10 @@ export function readTable(written: string, source: Source): Reading {
     if (row.text === header?.line.text && row.number > header.line.number) {
       throw source.refusal(row.number, 'a second table starts here, and a file holds one workload');
     }
-    columns ??= header
-      ? chooseColumns(header.headings, row.cells, header.line.number, source)
-      : assumeColumns(row.cells.filter(Boolean), row.number, source);
+    columns ??= columnsOf(table, row, source);
     reader ??= new EntryReader(columns, header?.line.number ?? row.number, markFinder(table, columns), source);
     if (unitsRow && entries.length === 0) reader.checkUnits(unitsRow.units, unitsRow.line);
-    if (entries.length > 0 && footers.length < MAX_FOOTER_ROWS && isFooter(row, delimiter)) {
+    if (entries.length > 0 && footers.length < MAX_FOOTER_ROWS && !table.isKeyed && isFooter(row, delimiter)) {
       footers.push(row);
       continue;
     }
@@ -65,7 +72,7 @@ export function readTable(written: string, source: Source): Reading {
   }
   if (!columns || entries.length === 0)
     throw source.refusal(header?.line.number, 'there are no processes below the header');
-  if (lastRow && columns.name && isTally(entries)) {
+  if (lastRow && columns.name && !table.isKeyed && isTotalRow(entries)) {
     entries.pop();
     footers.unshift(lastRow);
   }
@@ -75,7 +82,17 @@ export function readTable(written: string, source: Source): Reading {
   return { document: { processes: entries }, place: placer(columns, lines, source) };
 }
 
-function upright(layout: Layout, text: string, source: Source): Table {
+function columnsOf(table: Table, first: Row, source: Source): Columns {
+  const { header, given, delimiter, isKeyed } = table;
+  const cellsOf = ({ cells }: Row): string[] => (delimiter === BLANKS ? joinUnits(cells) : cells);
+  const headings = given ? givenHeadings(given, table, first, source) : header?.headings;
+  if (!headings) return assumeColumns(cellsOf(first).filter(Boolean), first.number, source);
+  const rows: string[][] = [];
+  for (const row of table.rows()) if (row.number >= first.number && rows.push(cellsOf(row)) === ROWS_SEARCHED) break;
+  return chooseColumns(headings, rows, header?.line.number ?? first.number, source, isKeyed ? '' : undefined);
+}
+
+function tableOfRows(layout: Layout, text: string, source: Source): Table {
   const lines = (): ReturnType<typeof linesOf> => linesOf(text, source, { after: layout.after });
   // Counting lines is quick, and splitting them is not.
   let count = 0;
@@ -86,19 +103,19 @@ function upright(layout: Layout, text: string, source: Source): Table {
 }
 
 /** Finds the decimal mark that the first rows show, or else the one that the delimiter implies. */
-function markFinder(table: Table, { arrival, bursts }: Columns): MarkFinder {
+function markFinder(table: Table, { arrival, bursts, others }: Columns): MarkFinder {
   let shown: Set<DecimalMark> | undefined;
   return (cell) => {
     if (!shown) {
       shown = new Set();
-      const times = [...bursts, ...(arrival ? [arrival] : [])];
+      const times = [...bursts, ...others, ...(arrival ? [arrival] : [])];
       let rows = 0;
       for (const { cells } of table.rows()) {
         for (const { index } of times) {
           const mark = markShownBy(cells[index] ?? '');
           if (mark) shown.add(mark);
         }
-        if (++rows === ROWS_SEARCHED_FOR_MARK) break;
+        if (++rows === ROWS_SEARCHED) break;
       }
     }
     // Commas part the cells where a point is the decimal mark, and semicolons where a comma is.

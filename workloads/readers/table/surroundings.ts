@@ -1,10 +1,10 @@
 import { showValue } from '../../../runtime/errors.ts';
 import type { ProcessEntry } from '../../workload.ts';
 import type { Source } from '../source.ts';
-import { unitNamed } from './headings.ts';
 import { type Layout, split } from './layout.ts';
 import { BLANKS, type Line, type Row } from './lines.ts';
 import { isNumber } from './numbers.ts';
+import { unitNamed } from './units.ts';
 
 const COUNT = /^(?:(?:n|count|processes|(?:number|no\.?) of processes) ?[:=]? ?)?(\d+)(?: processes)?$/i;
 const SUMMARY =
@@ -46,7 +46,7 @@ export function isFooter({ text, cells }: Row, delimiter: string): boolean {
 }
 
 /** Whether the last entry sums up the others. A process may be called `sum`, so its burst has to prove it. */
-export function isTally(entries: readonly ProcessEntry[]): boolean {
+export function isTotalRow(entries: readonly ProcessEntry[]): boolean {
   const [last, above] = [entries.at(-1), entries.at(-2)];
   const name = last?.name ?? '';
   if (!last || above?.name === undefined || entries.length < 3 || !(SUM.test(name) || MEAN.test(name))) return false;
@@ -69,5 +69,6 @@ export function noteSkipped(lines: readonly Line[], side: 'above' | 'below', sou
   if (!first) return;
   const more = lines.length > 1 ? ` and ${lines.length - 1} more ${side} the table were` : ` ${side} the table was`;
   const hint = lines.some(({ text }) => QUANTUM.test(text)) ? '. A quantum is set with --quantum' : '';
-  source.note(first.number, `${showValue(first.text.trim())}${more} skipped${hint}`);
+  const [withoutEmptyCells] = /[^\s,;](?:.*[^\s,;])?/s.exec(first.text) ?? [first.text];
+  source.note(first.number, `${showValue(withoutEmptyCells)}${more} skipped${hint}`);
 }

@@ -2,10 +2,10 @@ import type { Source } from '../source.ts';
 import { readHeading } from './headings.ts';
 import { likeliest, type Table } from './layout.ts';
 import { BLANKS, cellsOf, DELIMITERS, type Line, linesOf } from './lines.ts';
-import { isNumber } from './numbers.ts';
+import { isNumber, joinUnits } from './numbers.ts';
 
 /** Slides often give the headings down the left and a process in each column. Undefined for any other table. */
-export function turned(head: readonly Line[], text: string, source: Source): Table | undefined {
+export function transposedTable(head: readonly Line[], text: string, source: Source): Table | undefined {
   const lines = head.filter(({ isComment }) => !isComment);
   const delimiter = likeliest(lines, DELIMITERS);
   const rows = lines.map((line) => {
@@ -55,13 +55,15 @@ function countsUp({ cells }: { cells: string[] }): boolean {
 
 /** The heading, which among blanks may be several words, and then the cells. */
 function labelled(text: string, delimiter: string): string[] {
-  const cells = cellsOf(text, delimiter) ?? [];
+  const written = cellsOf(text, delimiter) ?? [];
+  const cells = delimiter === BLANKS ? joinUnits(written) : written;
   while (cells.at(-1) === '') cells.pop();
   const from = cells.findIndex(Boolean);
   if (delimiter !== BLANKS) return cells.slice(from);
-  const words =
-    [3, 2].find(
-      (count) => !cells.slice(0, count).some(isNumber) && readHeading(cells.slice(0, count).join(' ')).role,
-    ) ?? 1;
+  const isHeading = (count: number): boolean => {
+    const { role, isGuess } = readHeading(cells.slice(0, count).join(' '));
+    return !cells.slice(0, count).some(isNumber) && role !== undefined && !isGuess;
+  };
+  const words = [5, 4, 3, 2].find(isHeading) ?? 1;
   return [cells.slice(0, words).join(' '), ...cells.slice(words)];
 }
