@@ -1,72 +1,105 @@
-import { MessageChannel, type MessagePort, type TransferListItem, Worker } from 'node:worker_threads';
-import { type CompilerLink, type CompilerSettings, GONE } from './protocol.ts';
+// The host's side of the loader.
+import {
+  MessageChannel,
+  type MessagePort,
+  type TransferListItem,
+  type Worker,
+  type WorkerOptions,
+} from 'node:worker_threads';
+import { chooseCacheFolder } from './cache/folder.ts';
+import { compilerVersion } from './cache/version.ts';
+import { workerExecArgv } from './flags.ts';
+import {
+  announceChange,
+  announceExit,
+  CLOSED,
+  type CompilerLink,
+  type CompilerSettings,
+  type Connection,
+  HANDOVERS,
+  type HostMessage,
+  WORDS,
+} from './protocol.ts';
+import { startService } from './start-service.ts';
 
-/** The flags that a thread needs in order to run a TaskLoader. */
-export const WORKER_EXEC_ARGV: string[] = ['--experimental-vm-modules'];
+export { workerExecArgv };
 
-/** Parsing and walking recurse as deep as the code nests, and generated code nests deep. */
-const STACK_MB = 64;
+export interface CompilerOptions {
+  readonly checkpoints: boolean;
+  /** Where compiled code is kept: `true` for the default folder, `false` for nowhere. */
+  readonly cache?: boolean | string | undefined;
+  /** The workers' options, as the user gave them. They may register a loader. */
+  readonly execArgv?: readonly string[] | undefined;
+  readonly env?: NodeJS.Dict<string> | symbol | undefined;
+}
 
-/** Owns the thread that compiles task modules for all the workers of one scheduler. */
+/** Starts the threads that serve a scheduler's workers, whenever a worker needs one. Each ends when it is idle. */
 export class Compiler {
+  readonly #options: CompilerOptions;
   readonly #settings: CompilerSettings;
-  /** Ports wait here until there is a thread to take them. */
-  readonly #waiting = new Set<MessagePort>();
-  #thread: Worker | undefined;
-  #exited: Promise<void> | undefined;
-  #closed = false;
+  readonly #words = new Int32Array(new SharedArrayBuffer(4 * WORDS));
+  readonly #threads = new Map<Connection['service'], Worker>();
+  #isExpectingTasks = false;
 
-  constructor({ checkpoints }: { checkpoints: boolean }) {
-    this.#settings = { checkpoints, answered: new Int32Array(new SharedArrayBuffer(4)) };
+  constructor(options: CompilerOptions) {
+    this.#options = options;
+    this.#settings = { checkpoints: options.checkpoints, cacheFolder: chooseCacheFolder(options.cache ?? true) };
   }
 
   /** Makes the link for one worker. Both ends close when that worker ends. */
   connect(): { link: CompilerLink; transferList: TransferListItem[] } {
     const { port1: ours, port2: theirs } = new MessageChannel();
-    if (this.#closed) ours.close();
-    else if (this.#thread) this.#thread.postMessage(ours, [ours]);
-    else {
-      this.#waiting.add(ours);
-      // A worker's first message only rings the bell, so none of its requests is consumed here.
-      ours.once('message', () => this.start());
-      ours.once('close', () => this.#waiting.delete(ours));
-      ours.unref();
-    }
-    return { link: { port: theirs, answered: this.#settings.answered }, transferList: [theirs] };
+    ours.on('message', ({ service, port }: Connection) => this.#handOver(service, port)).unref();
+    return {
+      link: { ...this.#settings, version: compilerVersion(), port: theirs, words: this.#words },
+      transferList: [theirs],
+    };
   }
 
   /**
-   * Starts the thread, unless it runs already. A worker's first request does so too, but has to wait for this thread's
-   * event loop: call this on learning of a user's task, and compiling never depends on this thread again.
+   * Says that a user's task is coming. If there is no cache yet, the compiler then starts beside the worker, and not after
+   * it. Only the first call does anything.
    */
   start(): void {
-    if (this.#thread || this.#closed) return;
-    const thread = new Worker(new URL(import.meta.resolve('#built/runtime/loader/compile/thread.js')), {
-      name: 'tickslice compiler',
-      workerData: this.#settings,
-      execArgv: [],
-      resourceLimits: { stackSizeMb: STACK_MB },
-    });
-    thread.on('error', (error) => process.emitWarning(`tickslice's compiler has stopped: ${error.message}`));
-    this.#exited = new Promise((resolve) => thread.once('exit', () => resolve(this.#hangUp())));
-    thread.unref();
-    this.#thread = thread;
-    for (const port of this.#waiting) thread.postMessage(port.removeAllListeners(), [port]);
-    this.#waiting.clear();
+    if (this.#isExpectingTasks) return;
+    this.#isExpectingTasks = true;
+    const { cacheFolder } = this.#settings;
+    const hasCache = cacheFolder !== undefined && process.getBuiltinModule('node:fs').existsSync(cacheFolder);
+    if (!hasCache) this.#handOver('compiler', new MessageChannel().port1);
   }
 
   async close(): Promise<void> {
-    this.#closed = true;
-    this.#hangUp();
-    for (const port of this.#waiting) port.close();
-    // The thread ends itself, because only it can reap its child process.
-    this.#thread?.ref();
-    this.#thread?.postMessage('close');
-    await this.#exited;
+    Atomics.store(this.#words, CLOSED, 1);
+    announceChange(this.#words);
+    const exits = [...this.#threads].map(([service, thread]) => {
+      thread.ref();
+      // The compiler ends itself, because only it can reap its child process. A project's hook may never return.
+      if (service === 'hooks') return thread.terminate();
+      thread.postMessage('close' satisfies HostMessage);
+      return new Promise((resolve) => thread.once('exit', resolve));
+    });
+    await Promise.all(exits);
   }
 
-  #hangUp(): void {
-    Atomics.store(this.#settings.answered, 0, GONE);
-    Atomics.notify(this.#settings.answered, 0);
+  #handOver(service: Connection['service'], port: MessagePort): void {
+    Atomics.add(this.#words, HANDOVERS, 1);
+    const thread = Atomics.load(this.#words, CLOSED) ? undefined : (this.#threads.get(service) ?? this.#start(service));
+    thread?.postMessage({ port, words: this.#words } satisfies HostMessage, [port]);
+  }
+
+  #start(service: Connection['service']): Worker | undefined {
+    const { execArgv, env } = this.#options;
+    const onExit = () => {
+      this.#threads.delete(service);
+      announceExit(this.#words, service);
+    };
+    try {
+      const options = { execArgv: workerExecArgv(execArgv, env), env: env as WorkerOptions['env'] };
+      this.#threads.set(service, startService(service, this.#settings, options).once('exit', onExit));
+    } catch (error) {
+      process.emitWarning(`tickslice's ${service} thread cannot start: ${error}`);
+      onExit();
+    }
+    return this.#threads.get(service);
   }
 }

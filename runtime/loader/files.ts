@@ -1,9 +1,40 @@
-import type { Stamp } from './protocol.ts';
+import { createRequire } from 'node:module';
 
 // An `import` of it would load its streams and promises too, on every worker thread.
-const { realpathSync, statSync } = process.getBuiltinModule('node:fs');
+const { existsSync, readFileSync, statSync } = process.getBuiltinModule('node:fs');
+
+const ownRequire = createRequire(import.meta.url);
 
 export const TASK_SPECIFIER = 'tickslice/task';
+
+/** What tells one version of a file from the next. */
+export interface Stamp {
+  readonly ino: number;
+  readonly size: number;
+  readonly mtimeMs: number;
+  readonly ctimeMs: number;
+}
+
+/** The path of a compiled file of this package. */
+export function builtFile(name: string): string {
+  return ownRequire.resolve(`#built/${name}`);
+}
+
+const bundles = new Map<string, unknown>();
+
+/** Loads one of this package's bundles that few threads need. */
+export function requireBuilt<Exports>(name: string): Exports {
+  if (!bundles.has(name)) bundles.set(name, ownRequire(builtFile(name)));
+  return bundles.get(name) as Exports;
+}
+
+export function readIfPresent(path: string): string | null {
+  try {
+    return existsSync(path) ? readFileSync(path, 'utf8') : null;
+  } catch {
+    return null;
+  }
+}
 
 export function isTypeScript(path: string): boolean {
   return /\.([cm]?ts|tsx)$/.test(path);
@@ -25,23 +56,16 @@ export function otherSpellings(specifier: string, lenient: boolean): string[] {
   return ['.ts', '.tsx', '.js', '/index.ts', '/index.tsx', '/index.js'].map((ending) => specifier + ending);
 }
 
-export function stampOf(path: string): Stamp {
-  const { ino, size, mtimeMs, ctimeMs } = statSync(path);
-  return { ino, size, mtimeMs, ctimeMs };
+/** A project's hook may load a file that is not on disk, and that has none. */
+export function stampOf(path: string): Stamp | undefined {
+  const stats = statSync(path, { throwIfNoEntry: false });
+  return stats && { ino: stats.ino, size: stats.size, mtimeMs: stats.mtimeMs, ctimeMs: stats.ctimeMs };
 }
 
 export function isUnchanged(path: string, stamp: Stamp): boolean {
   try {
     const { ino, size, mtimeMs, ctimeMs } = statSync(path);
     return ctimeMs === stamp.ctimeMs && mtimeMs === stamp.mtimeMs && size === stamp.size && ino === stamp.ino;
-  } catch {
-    return false;
-  }
-}
-
-export function leadsTo(alias: string, path: string | undefined): boolean {
-  try {
-    return realpathSync.native(alias) === path;
   } catch {
     return false;
   }

@@ -6,8 +6,8 @@ import { InputError, showValue } from '../errors.ts';
 import { type CustomPolicy, isCustomPolicy } from '../policies/custom.ts';
 import { policyNameOf } from '../settings.ts';
 import { build, stopEsbuild } from './compile/esbuild.ts';
-import { resolveImport } from './compile/resolve.ts';
 import { isInstalled, isRelative, isTypeScript } from './files.ts';
+import { resolveImport } from './resolve.ts';
 
 /** A bundle has no place on disk, so each file is told its own, and packages are left to Node by their full URLs. */
 const inPlace: Plugin = {

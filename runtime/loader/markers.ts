@@ -4,25 +4,48 @@
 /** The globals that compiled code refers to. */
 export const WORD = '__tickslice_word';
 export const STOP = '__tickslice_stop';
-export const IMPORTER = '__tickslice_importer';
+export const HELPERS = '__tickslice_helpers';
+
+/** A local name for the object that holds those globals, where a plain name would not find them. */
+export const GLOBALS = '__tickslice_globals';
 
 /**
  * A plain load is a fraction of the cost of Atomics.load, and V8 never moves a typed array's load out of a loop. STOP is
  * a getter, because V8 throws a function's optimised code away when it first reaches a call that it has not seen made.
  */
-export const CHECKPOINT = `${WORD}[0]!==0&&${STOP}`;
+export function checkpoint(prefix: string): string {
+  return `${prefix}${WORD}[0]!==0&&${prefix}${STOP}`;
+}
 
 export interface Insertion {
   readonly at: number;
   readonly text: string;
+  /** It ends what an earlier insertion began. */
+  readonly closes?: boolean;
 }
 
 /** The text of an arrow function can end inside an insertion, at the brace that was put after its value. */
-const INSERTION = / \/\*<tickslice\*\/(?:\}(?!\/\*tickslice>)|.*?\/\*tickslice>\*\/)/g;
+export const INSERTION = / \/\*<tickslice\*\/(?:\}(?!\/\*tickslice>)|.*?\/\*tickslice>\*\/)/g;
 
 /** The leading space keeps a preceding division sign from opening a line comment. */
-export function mark(text: string): string {
+function mark(text: string): string {
   return ` /*<tickslice*/${text}/*tickslice>*/`;
+}
+
+/** `insertions` list outer code before inner code. At one place, the inner closes first and the outer opens first. */
+export function insert(code: string, insertions: readonly Insertion[]): string {
+  const ordered = [
+    ...insertions.filter(({ closes }) => closes).reverse(),
+    ...insertions.filter(({ closes }) => !closes),
+  ];
+  const parts: string[] = [];
+  let copied = 0;
+  for (const { at, text } of ordered.sort((a, b) => a.at - b.at)) {
+    parts.push(code.slice(copied, at), mark(text));
+    copied = at;
+  }
+  parts.push(code.slice(copied));
+  return parts.join('');
 }
 
 export function unmark(code: string): string {

@@ -1,6 +1,7 @@
 // What a module does with its names. Scopes are mostly ignored, which errs on the side of more checkpoints.
-import type { Node, Program } from 'oxc-parser';
-import { type AnyFunction, childrenOf, isDeclaredName, isFunction, isPropertyName } from './syntax.ts';
+import type { Node } from 'oxc-parser';
+import { type AnyFunction, childrenOf, isFunction } from './syntax.ts';
+import type { Identifier, Scope, Visitor } from './walk.ts';
 
 /** The variables that a pattern gives a value. */
 function namesIn(pattern: Node | null): string[] {
@@ -18,9 +19,9 @@ function reassignedBy(node: Node): Node | null {
 
 /** Whether this very node assigns to one of the names, or declares it. */
 export function assigns(node: Node, names: readonly string[]): boolean {
-  return namesIn(node.type === 'VariableDeclarator' ? node.id : reassignedBy(node)).some((name) =>
-    names.includes(name),
-  );
+  if (names.length === 0) return false;
+  const pattern = node.type === 'VariableDeclarator' ? node.id : reassignedBy(node);
+  return namesIn(pattern).some((name) => names.includes(name));
 }
 
 function declares(scope: Node, name: string): boolean {
@@ -36,23 +37,56 @@ function functionDeclaredBy(node: Node): AnyFunction | undefined {
   return node.type === 'VariableDeclarator' && node.init && isFunction(node.init) ? node.init : undefined;
 }
 
-export class Names {
-  /** The functions that are only ever called by name: never exported, passed on, reassigned or shadowed. */
-  readonly privateFunctions = new Map<string, AnyFunction>();
+export class Names implements Visitor {
+  readonly #isScript: boolean;
+  readonly #functions = new Map<string, AnyFunction>();
   readonly #escaping = new Set<string>();
   readonly #reassigned = new Set<string>();
   /** The outermost functions that mention BigInt, and the whole program if its top level does. */
   readonly #bigIntScopes = new Set<Node>();
   #hasDynamicScope = false;
 
-  constructor(program: Program) {
-    this.#visit(program, program, program, false);
-    for (const name of this.#escaping) this.privateFunctions.delete(name);
+  /** What a script declares at its top level is visible to other code. */
+  constructor(isScript: boolean) {
+    this.#isScript = isScript;
+  }
+
+  node(node: Node, _parent: Node, scope: Scope): void {
+    switch (node.type) {
+      case 'Literal':
+        if (typeof node.value === 'bigint') this.#bigIntScopes.add(scope.outermost);
+        break;
+      case 'UpdateExpression':
+      case 'AssignmentExpression':
+      case 'ForInStatement':
+      case 'ForOfStatement':
+        for (const name of namesIn(reassignedBy(node))) this.#reassigned.add(name);
+        break;
+      case 'WithStatement':
+        this.#hasDynamicScope = true;
+        break;
+      case 'ExportNamedDeclaration':
+      case 'ExportDefaultDeclaration': {
+        const { declaration } = node;
+        const declared = declaration?.type === 'VariableDeclaration' ? declaration.declarations : [declaration];
+        for (const each of declared)
+          for (const name of namesIn(each && 'id' in each ? each.id : null)) this.#escaping.add(name);
+      }
+    }
+  }
+
+  /** The functions that are only ever called by name: never exported, passed on, reassigned or shadowed. */
+  privateFunctions(): Map<string, AnyFunction> {
+    return new Map([...this.#functions].filter(([name]) => !this.#escaping.has(name)));
   }
 
   /** Whether a name is a local variable that keeps its first value. */
-  isConstant(name: string, ancestors: readonly Node[]): boolean {
-    return !this.#hasDynamicScope && !this.#reassigned.has(name) && ancestors.some((scope) => declares(scope, name));
+  isConstant(name: string, innermost: Scope): boolean {
+    if (this.#hasDynamicScope || this.#reassigned.has(name)) return false;
+    for (let scope: Scope | undefined = innermost; scope; scope = scope.parent) {
+      if (declares(scope.node, name)) return !this.#isScript || scope.fn !== undefined;
+    }
+    return false;
   }
 
   mayUseBigInt(node: Node): boolean {
@@ -60,23 +94,18 @@ export class Names {
     return false;
   }
 
-  #visit(node: Node, parent: Node, scope: Node, exported: boolean): void {
-    if (node.type === 'Identifier') this.#note(node.name, node, parent, exported);
-    for (const name of namesIn(reassignedBy(node))) this.#reassigned.add(name);
-    const name = node.type === 'Identifier' && !isPropertyName(node, parent) ? node.name : undefined;
-    if (name === 'BigInt' || (node.type === 'Literal' && 'bigint' in node)) this.#bigIntScopes.add(scope);
+  name(node: Identifier, parent: Node, scope: Scope): void {
+    const { name } = node;
+    if (name === 'BigInt') this.#bigIntScopes.add(scope.outermost);
     // Each of these can change a variable without naming it.
-    if (name === 'eval' || name === 'arguments' || node.type === 'WithStatement') this.#hasDynamicScope = true;
+    else if (name === 'eval' || name === 'arguments') this.#hasDynamicScope = true;
 
-    const inner = scope.type === 'Program' && isFunction(node) ? node : scope;
-    const exports = node.type.startsWith('Export') || (exported && node.type !== 'BlockStatement');
-    for (const child of childrenOf(node)) this.#visit(child, node, inner, exports);
-  }
-
-  #note(name: string, node: Node, parent: Node, exported: boolean): void {
-    if (isPropertyName(node, parent) || (parent.type === 'CallExpression' && parent.callee === node)) return;
-    const declared = isDeclaredName(node, parent) ? functionDeclaredBy(parent) : undefined;
-    if (declared && !exported && !this.privateFunctions.has(name)) this.privateFunctions.set(name, declared);
+    const { type } = parent;
+    if (type === 'CallExpression' && parent.callee === node) return;
+    const isDeclaration = (type === 'FunctionDeclaration' || type === 'VariableDeclarator') && parent.id === node;
+    const declared = isDeclaration ? functionDeclaredBy(parent) : undefined;
+    const isGlobal = this.#isScript && (scope.fn === undefined || scope.outermost === parent);
+    if (declared && !isGlobal && !this.#functions.has(name)) this.#functions.set(name, declared);
     else this.#escaping.add(name);
   }
 }

@@ -1,10 +1,4 @@
-import {
-  type ArrowFunctionExpression,
-  type ForStatement,
-  type Function as FunctionNode,
-  type Node,
-  visitorKeys,
-} from 'oxc-parser';
+import type { ArrowFunctionExpression, ForStatement, Function as FunctionNode, Node } from 'oxc-parser';
 
 export type AnyFunction = FunctionNode | ArrowFunctionExpression;
 
@@ -15,21 +9,22 @@ export function isFunction(node: Node): node is AnyFunction {
 
 export function childrenOf(node: Node): Node[] {
   const children: Node[] = [];
-  for (const key of visitorKeys[node.type] ?? []) {
-    const value = (node as unknown as Record<string, Node | (Node | null)[] | null | undefined>)[key];
-    for (const child of Array.isArray(value) ? value : [value]) if (child) children.push(child);
+  for (const key in node) {
+    const value = node[key as keyof Node] as unknown as Node | (Node | null)[] | null;
+    if (typeof value !== 'object' || value === null) continue;
+    if (Array.isArray(value)) {
+      for (const child of value) if (child) children.push(child);
+    } else if (value.type !== undefined) children.push(value);
   }
   return children;
 }
 
-/** Whether an identifier is only a property's name, as in `a.name` or `{ name: 1 }`. */
-export function isPropertyName(node: Node, parent: Node): boolean {
-  if (parent.type === 'MemberExpression') return parent.property === node && !parent.computed;
-  return 'key' in parent && parent.key === node && 'computed' in parent && !parent.computed;
+export function withoutParentheses(node: Node): Node {
+  return node.type === 'ParenthesizedExpression' ? withoutParentheses(node.expression) : node;
 }
 
 export function isDeclaredName(node: Node, parent: Node): boolean {
-  return 'id' in parent && parent.id === node;
+  return (parent as { id?: Node }).id === node;
 }
 
 export function contains(node: Node, matches: (node: Node) => boolean): boolean {

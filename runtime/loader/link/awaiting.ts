@@ -3,6 +3,7 @@
 // importer is started from here, in the order that the language gives.
 import type vm from 'node:vm';
 import { type Entry, graphOf } from './registry.ts';
+import { evaluateModule } from './vm-modules.ts';
 
 /** Each module to start, after the modules that it must wait for. */
 type Plan = Map<Entry, readonly Entry[]>;
@@ -33,7 +34,7 @@ export function evaluateAwaiting(root: Entry): Promise<void> {
 
   return new Promise((resolve, reject) => {
     const start = (entry: Entry): void => {
-      const evaluation = (entry.module as vm.Module).evaluate();
+      const evaluation = evaluateModule(entry.module as vm.Module);
       unstarted.delete(entry);
       if (!isPending(entry)) unfinished.delete(entry);
       evaluation.then(() => {

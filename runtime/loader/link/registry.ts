@@ -1,7 +1,6 @@
 // The modules that this thread has loaded and how they depend on each other. It decides which must be loaded afresh.
 import type vm from 'node:vm';
-import { isInstalled, isUnchanged } from '../files.ts';
-import type { Stamp } from '../protocol.ts';
+import { isInstalled, isUnchanged, type Stamp } from '../files.ts';
 
 /** Packages seldom change and may have a thousand files, so a task's are looked at no more often than this. */
 const INSTALLED_CHECK_MS = 1000;
@@ -37,7 +36,7 @@ export function graphOf(root: Entry): Set<Entry> {
 
 export class Registry {
   readonly #entries = new Map<string, Entry>();
-  readonly #spoiled = new Set<Entry>();
+  readonly #failed = new Set<Entry>();
   readonly #onDrop: (entry: Entry) => void;
 
   constructor(onDrop: (entry: Entry) => void) {
@@ -55,35 +54,35 @@ export class Registry {
   }
 
   /** Marks an entry whose evaluation failed, or has yet to end. The task in hand goes on seeing it, as in Node. */
-  spoil(entry: Entry): void {
-    this.#spoiled.add(entry);
+  markFailed(entry: Entry): void {
+    this.#failed.add(entry);
   }
 
-  redeem(entry: Entry): void {
-    this.#spoiled.delete(entry);
+  markLoaded(entry: Entry): void {
+    this.#failed.delete(entry);
   }
 
-  /** Between tasks: drops what is spoiled, and whatever needs it. */
-  dropSpoiled(): void {
-    if (this.#spoiled.size === 0) return;
-    this.#drop(new Set(this.#spoiled), (entry, other) => entry.needs.has(other));
-    this.#spoiled.clear();
+  /** Between tasks: drops what has failed, and whatever needs it. */
+  dropFailed(): void {
+    if (this.#failed.size === 0) return;
+    this.#drop(new Set(this.#failed), (entry, other) => entry.needs.has(other));
+    this.#failed.clear();
   }
 
   /** Between tasks: drops the edited files that a task uses, and whatever has loaded them. */
-  dropEdited(root: Entry): void {
-    const nowMs = performance.now();
+  dropEdited(root: Entry, nowMs: number): void {
     const checksInstalled = nowMs - root.installedCheckedAtMs >= INSTALLED_CHECK_MS;
     if (checksInstalled) root.installedCheckedAtMs = nowMs;
 
-    const edited = new Set<Entry>();
+    const edited: Entry[] = [];
     const used = new Set([root]);
     for (const entry of used) {
-      if (entry.file && !isUnchanged(entry.file.path, entry.file.stamp)) edited.add(entry);
+      if (entry.file && !isUnchanged(entry.file.path, entry.file.stamp)) edited.push(entry);
       for (const next of entry.needs) if (checksInstalled || !next.isInstalled) used.add(next);
       for (const next of entry.imported) if (checksInstalled || !next.isInstalled) used.add(next);
     }
-    this.#drop(edited, (entry, other) => entry.needs.has(other) || entry.imported.has(other));
+    if (edited.length === 0) return;
+    this.#drop(new Set(edited), (entry, other) => entry.needs.has(other) || entry.imported.has(other));
   }
 
   #drop(dropped: Set<Entry>, dependsOn: (entry: Entry, other: Entry) => boolean): void {

@@ -1,60 +1,43 @@
 // Sends this thread's `require` through the compiler. Resolution, the cache, cycles and the module wrapper stay Node's.
 import Module from 'node:module';
+import { dirname } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import vm from 'node:vm';
 import { codedError, otherSpellings, stampOf, TASK_SPECIFIER } from '../files.ts';
-import type { Linker, Namespace, TaskModule } from './linker.ts';
-import type { StackTraces } from './originals.ts';
-import { type Entry, graphOf, type Registry } from './registry.ts';
-import type { Sources } from './sources.ts';
+import { COMMONJS_HEAD, COMMONJS_TAIL } from '../protocol.ts';
+import { internals, isUntouched, type LoadingModule } from './commonjs.ts';
+import type { Linker, Namespace } from './linker.ts';
+import type { LoaderParts } from './parts.ts';
+import { type Entry, graphOf } from './registry.ts';
+import type { CompiledModule } from './sources.ts';
 import { instantiate, link } from './vm-modules.ts';
-
-interface LoadingModule extends Module {
-  _compile(code: string, filename: string, format: 'commonjs'): unknown;
-}
-
-type Handler = (module: LoadingModule, filename: string) => void;
-
-/** The undocumented but long-standing hooks of the CommonJS loader. */
-const hooks = Module as unknown as {
-  _cache: Record<string, Module | undefined>;
-  _pathCache: Record<string, string>;
-  _extensions: Record<'.js' | '.json', Handler>;
-  _resolveFilename(request: string, ...rest: unknown[]): string;
-  _load(request: string, parent: Module | null | undefined, ...rest: unknown[]): unknown;
-};
 
 /** What Node gives for an ES module that has a default export, so that transpiled code finds it. */
 const INTEROP = "export * from 'original'; export { default } from 'original'; export const __esModule = true;";
 
-/** Makes the next `require` of a file load it again. */
-export function forgetRequired(path: string): void {
-  const module = hooks._cache[path];
-  if (!module) return;
-  delete hooks._cache[path];
-  for (const [key, resolved] of Object.entries(hooks._pathCache)) if (resolved === path) delete hooks._pathCache[key];
-}
-
 export class RequireHook {
-  readonly #registry: Registry;
-  readonly #sources: Sources;
-  readonly #traces: StackTraces;
+  readonly #parts: LoaderParts;
   readonly #linker: Linker;
   readonly #entries = new WeakMap<Module, Entry>();
+  readonly #compile = internals.prototype._compile;
+  #depth = 0;
 
-  constructor(registry: Registry, sources: Sources, traces: StackTraces, linker: Linker) {
-    this.#registry = registry;
-    this.#sources = sources;
-    this.#traces = traces;
+  constructor(parts: LoaderParts, linker: Linker) {
+    this.#parts = parts;
     this.#linker = linker;
   }
 
-  install(taskModule: TaskModule): void {
-    const taskModulePath = fileURLToPath(taskModule.url);
-    const { _resolveFilename: resolve, _load: load } = hooks;
-    const loadJson = hooks._extensions['.json'];
+  install(): void {
+    this.#hookResolution();
+    this.#hookLoading();
+  }
 
-    hooks._resolveFilename = (request, ...rest) => {
+  #hookResolution(): void {
+    const { taskModule } = this.#parts;
+    const taskModulePath = fileURLToPath(taskModule.url);
+    const { _resolveFilename: resolve, _load: load } = internals;
+
+    internals._resolveFilename = (request, ...rest) => {
       if (request === TASK_SPECIFIER) return taskModulePath;
       try {
         return resolve.call(Module, request, ...rest);
@@ -67,27 +50,50 @@ export class RequireHook {
         throw error;
       }
     };
-    hooks._load = (request, parent, ...rest) => {
+    internals._load = (request, parent, ...rest) => {
       if (request === TASK_SPECIFIER) return taskModule.exports;
       const known = parent?.children?.length ?? 0;
       const exports = load.call(Module, request, parent, ...rest);
       if (parent && parent.children?.length > known) this.#noteChildren(parent, known);
       return exports;
     };
+  }
+
+  #hookLoading(): void {
+    const { taskModule, hooks, sources } = this.#parts;
+    const taskModulePath = fileURLToPath(taskModule.url);
+    const { '.js': loadScript, '.json': loadJson } = internals._extensions;
+    const hook = this;
+
+    // Whatever a project's hooks make of a file ends up here.
+    function compile(this: LoadingModule, text: string, path: string, format?: string): unknown {
+      const isRequired = internals._cache[path] === this && !this.loaded && !isUntouched(path);
+      if (!isRequired) return hook.#compile.call(this, text, path, format);
+      return hook.#run(this, path, sources.fetchText(pathToFileURL(path).href, text, format));
+    }
+    internals.prototype._compile = compile;
+
     // Node sends every extension that it does not know to the handler of `.js`.
-    hooks._extensions['.js'] = (module, path) => {
+    internals._extensions['.js'] = (module, path) => {
       if (path === taskModulePath) module.exports = taskModule.exports;
-      else this.#loadScript(module, path);
+      // A hook that a task installs, as ts-node's does, replaces the module's `_compile` and then calls this handler.
+      else if (hooks.require || module._compile !== compile || isUntouched(path)) loadScript(module, path);
+      else this.#loadFile(module, path);
     };
-    hooks._extensions['.json'] = (module, path) => {
+    // Node 22.12 has a handler of its own for ES modules, which would go round this loader.
+    for (const [extension, handler] of Object.entries(internals._extensions)) {
+      if (handler?.name === 'loadESMFromCJS')
+        internals._extensions[extension] = (module, path) => this.#loadFile(module, path);
+    }
+    internals._extensions['.json'] = (module, path) => {
       const stamp = stampOf(path);
       loadJson(module, path);
-      this.#enter(module, path).file = { path, stamp };
+      this.#enter(module, path).file = stamp && { path, stamp };
     };
   }
 
   #enter(module: Module, path: string): Entry {
-    const entry = this.#registry.obtain(pathToFileURL(path).href);
+    const entry = this.#parts.registry.obtain(pathToFileURL(path).href);
     this.#entries.set(module, entry);
     return entry;
   }
@@ -95,36 +101,63 @@ export class RequireHook {
   /** The parent may be the stand-in that `createRequire` makes for an ES module, which has only the file's name. */
   #noteChildren(parent: Module, from: number): void {
     if (typeof parent.filename !== 'string') return;
-    const entry = this.#entries.get(parent) ?? this.#registry.find(pathToFileURL(parent.filename).href);
+    const entry = this.#entries.get(parent) ?? this.#parts.registry.find(pathToFileURL(parent.filename).href);
     for (const child of parent.children.slice(from)) {
       const needed = this.#entries.get(child);
       if (needed && needed !== entry) entry?.needs.add(needed);
     }
   }
 
-  #loadScript(module: LoadingModule, path: string): void {
+  #loadFile(module: LoadingModule, path: string): void {
+    const url = pathToFileURL(path).href;
+    const compileAhead = (compiled: CompiledModule) =>
+      compiled.format === 'module' ? this.#linker.load(url) : this.#linker.prefetch([compiled]);
+    const isLinked = this.#parts.registry.find(url)?.module instanceof vm.SourceTextModule;
+    this.#run(module, path, isLinked ? undefined : this.#parts.sources.fetchFile(url, compileAhead));
+  }
+
+  #run(module: LoadingModule, path: string, compiled: CompiledModule | undefined): void {
+    const { registry, sources, codeCache } = this.#parts;
     const entry = this.#enter(module, path);
-    const { url } = entry;
-    const fetch = () => {
-      const fetched = this.#sources.fetch(url);
-      if (fetched.format === 'module') this.#linker.load(url);
-      else this.#linker.prefetch(fetched.requires);
-      return fetched;
-    };
-    const isLinked = entry.module instanceof vm.SourceTextModule;
-    const compiled = isLinked ? undefined : (this.#sources.peek(url) ?? this.#sources.waiting(fetch));
     if (compiled?.format !== 'commonjs') {
-      module.exports = this.#requireEsm(this.#linker.load(url), path);
+      module.exports = this.#requireEsm(this.#linker.load(entry.url), path);
       return;
     }
 
-    this.#sources.release(url);
-    this.#traces.add(path, compiled);
+    sources.release(entry.url);
     if (compiled.stamp) entry.file = { path, stamp: compiled.stamp };
     // Node forgets a module that throws, but not those that got hold of its exports through a cycle.
-    this.#registry.spoil(entry);
-    module._compile(compiled.code, path, 'commonjs');
-    this.#registry.redeem(entry);
+    registry.markFailed(entry);
+    this.#depth++;
+    try {
+      this.#runCommonJs(module, path, entry, compiled);
+    } finally {
+      this.#depth--;
+    }
+    registry.markLoaded(entry);
+    if (this.#depth === 0) codeCache.save();
+  }
+
+  #runCommonJs(module: LoadingModule, path: string, entry: Entry, compiled: CompiledModule): void {
+    const { codeCache, traces } = this.#parts;
+    const { code, mappings } = compiled;
+    const importModuleDynamically: vm.ScriptOptions['importModuleDynamically'] = (specifier, _script, attributes) =>
+      this.#linker.importDynamically(specifier, entry, attributes);
+    // Node takes no code cache, but it alone can register a source map, or apply a wrapper that was replaced.
+    const needsNode = process.sourceMapsEnabled && code.includes('sourceMappingURL=');
+    const isWrapperNodes = internals.wrapper?.[0]?.trim() === COMMONJS_HEAD.trim();
+    const body =
+      !needsNode && isWrapperNodes && codeCache.commonJs(compiled, { filename: path, importModuleDynamically });
+    if (typeof body === 'function') {
+      traces.add(path, { code, mappings, headLines: 1 });
+      // Only Node can make a module's own `require`.
+      const require = this.#compile.call(module, 'return require', '', 'commonjs');
+      body.call(module.exports, module.exports, require, module, path, dirname(path));
+    } else {
+      const text = code.slice(COMMONJS_HEAD.length, -COMMONJS_TAIL.length);
+      traces.add(path, { code: text, mappings });
+      this.#compile.call(module, text, path, 'commonjs');
+    }
   }
 
   #requireEsm(entry: Entry, path: string): unknown {

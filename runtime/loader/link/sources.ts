@@ -1,40 +1,64 @@
+// Gets the compiled code of a module: from the cache on disk if it is there, and otherwise from the compiler.
+import { extname } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { isUnchanged } from '../files.ts';
-import type { CompiledModule, CompilerLink, Service } from '../protocol.ts';
-import { CompilerClient } from './compiler-client.ts';
+import type { Store } from '../cache/store.ts';
+import { isUsable, lacksNames, readTranslation, translationKey } from '../cache/translations.ts';
+import { codedError, isTypeScript, isUnchanged, readIfPresent, type Stamp, stampOf } from '../files.ts';
+import type { CompilerLink, Reply, ScriptFormat, Source, Translation } from '../protocol.ts';
+import { Client } from './client.ts';
+import { asScriptFormat, DeclaredFormats, readDataUrl } from './formats.ts';
+import type { Waits } from './waits.ts';
 
-export type Blocking = <T>(wait: () => T) => T;
+const { readFileSync } = process.getBuiltinModule('node:fs');
 
-/** Compiled code on its way from the compiler to its evaluation. */
+export interface CompiledModule extends Translation {
+  readonly url: string;
+  /** Absent unless it is a file. */
+  readonly stamp: Stamp | undefined;
+  /** It came from the cache, so what it requires is probably there too. */
+  readonly wasCached: boolean;
+}
+
+interface Content {
+  readonly content: string | Buffer;
+  readonly format: ScriptFormat | 'json' | undefined;
+  readonly isTypeScript?: boolean;
+}
+
+interface Miss {
+  readonly source: Source;
+  readonly key: string;
+  keep(translation: Translation, wasCached: boolean): CompiledModule;
+}
+
+/** File times advance in steps. A file is read only once it is older than a step, so that any later edit shows. */
+const TIME_STEP_MS = 20;
+
+/** With these, Node's own `load` hook refuses what this loader accepts, or refuses in its own words. */
+const LEFT_TO_US =
+  /^ERR_(UNKNOWN_FILE_EXTENSION|IMPORT_(ATTRIBUTE|ASSERTION_TYPE)_MISSING|.*TYPESCRIPT.*|.*TYPE_STRIPPING)$/;
+
+function textOf(content: string | Buffer): string {
+  const text = content.toString();
+  return text.charCodeAt(0) === 0xfeff ? text.slice(1) : text;
+}
+
 export class Sources {
-  readonly #client: CompilerClient;
-  readonly #blocking: Blocking;
+  readonly formats = new DeclaredFormats();
+  readonly #link: CompilerLink;
+  readonly #compiler: Client<'compiler'>;
+  readonly #hooks: Client<'hooks'> | undefined;
+  readonly #store: Store;
+  readonly #waits: Waits;
+  /** Compiled code on its way to its evaluation. */
   readonly #fetched = new Map<string, CompiledModule>();
-  #holdsCpu = true;
 
-  constructor(link: CompilerLink, blocking: Blocking) {
-    this.#client = new CompilerClient(link);
-    this.#blocking = blocking;
-  }
-
-  /** Runs `action`, which must run no user code, at a time when the thread holds no CPU. */
-  offCpu<T>(action: () => T): T {
-    const held = this.#holdsCpu;
-    this.#holdsCpu = false;
-    try {
-      return action();
-    } finally {
-      this.#holdsCpu = held;
-    }
-  }
-
-  /** Runs `action`, which must run no user code, with the CPU given up once for all its requests. */
-  waiting<T>(action: () => T): T {
-    return this.#holdsCpu ? this.#blocking(() => this.offCpu(action)) : action();
-  }
-
-  ask<Method extends keyof Service>(method: Method, ...args: Parameters<Service[Method]>): ReturnType<Service[Method]> {
-    return this.waiting(() => this.#client.ask(method, ...args));
+  constructor(link: CompilerLink, hooks: Client<'hooks'> | undefined, store: Store, waits: Waits) {
+    this.#link = link;
+    this.#compiler = new Client(link, 'compiler');
+    this.#hooks = hooks;
+    this.#store = store;
+    this.#waits = waits;
   }
 
   /** What was fetched ahead, unless the file has changed since. */
@@ -43,13 +67,128 @@ export class Sources {
     return compiled?.stamp && !isUnchanged(fileURLToPath(url), compiled.stamp) ? undefined : compiled;
   }
 
+  /** For `import`. */
   fetch(url: string): CompiledModule {
-    const compiled = this.peek(url) ?? this.ask('compile', url);
-    this.#fetched.set(url, compiled);
-    return compiled;
+    const fetched = this.peek(url);
+    if (fetched && !lacksNames(fetched)) return fetched;
+    return this.#compile(this.#lookUp(url, () => this.#readHooked(url) ?? this.#read(url), true));
+  }
+
+  /** For `require`. After a miss, `andThen` runs before the CPU is taken again. */
+  fetchFile(url: string, andThen: (compiled: CompiledModule) => void): CompiledModule {
+    return (
+      this.peek(url) ??
+      this.#compile(
+        this.#lookUp(url, () => this.#read(url)),
+        andThen,
+      )
+    );
+  }
+
+  /** For `require`, when a project's hook has read the file and may have rewritten it. */
+  fetchText(url: string, text: string, format: unknown): CompiledModule {
+    return this.#compile(this.#lookUp(url, () => this.#rewritten(url, text, format) ?? this.#read(url)));
+  }
+
+  /** Leaves out a file that fails. It may never be required, and if it is, the error comes again at the right place. */
+  fetchAhead(urls: Iterable<string>): CompiledModule[] {
+    const found = [...urls].flatMap((url) => {
+      try {
+        return this.#lookUp(url, () => this.#read(url));
+      } catch {
+        return [];
+      }
+    });
+    const misses = found.filter((each) => 'key' in each);
+    const calls = misses.map(({ source, key }): [Source, string] => [source, key]);
+    const replies = calls.length > 0 ? this.#waits.waiting(() => this.#compiler.askAll('translate', calls)) : [];
+    const compiled = misses.flatMap(({ keep }, index) => {
+      const reply = replies[index] as Reply;
+      return 'value' in reply ? keep(reply.value as Translation, false) : [];
+    });
+    return [...found.filter((each) => 'code' in each), ...compiled];
   }
 
   release(url: string): void {
     this.#fetched.delete(url);
   }
+
+  #lookUp(url: string, read: () => Content, needsExports = false): CompiledModule | Miss {
+    const stamp = url.startsWith('file:') ? this.#stampOf(fileURLToPath(url)) : undefined;
+    const keep = (translation: Translation, wasCached: boolean): CompiledModule => {
+      const compiled = { ...translation, url, stamp, wasCached };
+      this.#fetched.set(url, compiled);
+      return compiled;
+    };
+    const { content, format, isTypeScript = false } = read();
+    if (format === 'json')
+      return keep({ format, code: textOf(content), configs: [], isAsync: false, required: [] }, true);
+
+    const source = { url, format, isTypeScript, needsExports };
+    const key = translationKey(source, content, this.#link);
+    const cached = readTranslation(this.#store, key);
+    if (cached && isUsable(cached, needsExports)) return keep(cached, true);
+    return { source: { ...source, text: textOf(content) }, key, keep };
+  }
+
+  #compile(found: CompiledModule | Miss, andThen?: (compiled: CompiledModule) => void): CompiledModule {
+    if ('code' in found) return found;
+    return this.#waits.waiting(() => {
+      const compiled = found.keep(this.#compiler.ask('translate', found.source, found.key), false);
+      andThen?.(compiled);
+      return compiled;
+    });
+  }
+
+  #stampOf(path: string): Stamp | undefined {
+    const stamp = stampOf(path);
+    if (stamp && Math.abs(Date.now() - stamp.ctimeMs) < TIME_STEP_MS) {
+      this.#waits.waiting(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, TIME_STEP_MS));
+    }
+    return stamp;
+  }
+
+  #read(url: string): Content {
+    if (url.startsWith('data:')) return readDataUrl(url);
+    if (!url.startsWith('file:')) {
+      throw codedError('ERR_UNSUPPORTED_ESM_URL_SCHEME', `Only file:, data: and node: URLs can be loaded, not ${url}`);
+    }
+    const path = fileURLToPath(url);
+    const format = path.endsWith('.json') ? 'json' : this.formats.of(path);
+    return { content: readFileSync(path), format, isTypeScript: isTypeScript(path) };
+  }
+
+  /** Gives nothing if the project's hooks leave the file as it is. */
+  #readHooked(url: string): Content | undefined {
+    const hooks = this.#hooks;
+    try {
+      const { text, format } = hooks ? this.#waits.waiting(() => hooks.ask('load', url)) : {};
+      const content = text === undefined ? undefined : this.#rewritten(url, text, format);
+      if (content) return content;
+      // Only a hook that handles `require` too can say what is in such a file.
+      if (format === 'commonjs' && !/\.[cm]?js$/.test(new URL(url).pathname)) return this.#readForNames(url);
+    } catch (error) {
+      if (!LEFT_TO_US.test(`${(error as { code?: string })?.code}`)) throw error;
+    }
+    checkExtension(url);
+    return undefined;
+  }
+
+  #readForNames(url: string): Content {
+    return { content: '', format: 'commonjs', ...(isTypeScript(fileURLToPath(url)) && this.#read(url)) };
+  }
+
+  #rewritten(url: string, text: string, format: unknown): Content | undefined {
+    const path = url.startsWith('file:') ? fileURLToPath(url) : undefined;
+    if (format === 'json') return { content: text, format };
+    if (path && isTypeScript(path) && textOf(readIfPresent(path) ?? '') === textOf(text)) return undefined;
+    return { content: text, format: asScriptFormat(format) };
+  }
+}
+
+function checkExtension(url: string): void {
+  if (!url.startsWith('file:')) return;
+  const path = fileURLToPath(url);
+  if (isTypeScript(path) || ['', '.js', '.mjs', '.cjs', '.json'].includes(extname(path))) return;
+  throw codedError('ERR_UNKNOWN_FILE_EXTENSION', `Unknown file extension "${extname(path)}" for ${path}`, TypeError);
 }

@@ -1,9 +1,10 @@
 // Node's vm modules, linked synchronously: `require` of an ES module cannot wait for a promise.
 import vm from 'node:vm';
+import type { Attributes } from '../protocol.ts';
 
 export interface ModuleRequest {
   readonly specifier: string;
-  readonly attributes: Readonly<Record<string, string | undefined>>;
+  readonly attributes: Attributes;
 }
 
 /** Public from Node 22.21 and 24.8 on. */
@@ -22,7 +23,32 @@ interface Wrap {
 }
 
 function isLinkable(module: vm.Module): module is vm.Module & Linkable {
-  return 'linkRequests' in module;
+  return linkStyle === 'public' && module instanceof vm.SourceTextModule;
+}
+
+/**
+ * The private `link` aborts the program if it is given the wrong arguments, and they changed in Node 24.4. So it is
+ * called only in a way that the text of Node's own caller shows.
+ */
+function findLinkStyle(): 'public' | 'specifiers' | 'modules' | undefined {
+  const prototype = vm.SourceTextModule?.prototype;
+  if (!prototype) return undefined;
+  if (['linkRequests', 'moduleRequests', 'instantiate'].every((name) => name in prototype)) return 'public';
+  const key = Object.getOwnPropertySymbols(prototype).find(({ description }) => description === 'kLink');
+  const caller = String(key && Reflect.get(prototype, key));
+  if (caller.includes('this[kWrap].link(specifiers, modules)')) return 'specifiers';
+  return caller.includes('this[kWrap].link(modules)') ? 'modules' : undefined;
+}
+
+const linkStyle = findLinkStyle();
+
+/** Whether this version of Node lets the functions below work. */
+export function canLink(): boolean {
+  if (linkStyle === undefined) return false;
+  // Node warns of vm modules only at the first one.
+  const module = withoutWarnings(() => new vm.SourceTextModule(''));
+  const wrap: Partial<Wrap> | undefined = wrapOf(module);
+  return linkStyle === 'public' || Boolean(wrap?.getModuleRequests && wrap.link && wrap.instantiate);
 }
 
 function wrapOf(module: vm.Module): Wrap {
@@ -37,6 +63,7 @@ export function requestsOf(module: vm.SourceTextModule): readonly ModuleRequest[
 /** `targets` answer the module's requests, in order. */
 export function link(module: vm.SourceTextModule, targets: readonly vm.Module[]): void {
   if (isLinkable(module)) module.linkRequests(targets);
+  else if (linkStyle === 'modules') wrapOf(module).link(targets.map(wrapOf));
   else {
     const specifiers = requestsOf(module).map(({ specifier }) => specifier);
     wrapOf(module).link(specifiers, targets.map(wrapOf));
@@ -45,6 +72,16 @@ export function link(module: vm.SourceTextModule, targets: readonly vm.Module[])
 
 export function instantiate(module: vm.Module): void {
   if (module.status === 'unlinked') (isLinkable(module) ? module : wrapOf(module)).instantiate();
+}
+
+/**
+ * When a synthetic module throws, Node drops the promise that V8 has rejected for the graph, and it would be reported
+ * as unhandled. A second call gives that same promise.
+ */
+export function evaluateModule(module: vm.Module): Promise<void> {
+  const evaluation = module.evaluate();
+  if (module.status === 'errored') module.evaluate().catch(() => {});
+  return evaluation;
 }
 
 /** A module whose exports are what `load` gives for their names, once it is evaluated. */
@@ -62,7 +99,7 @@ export function synthesize(
 }
 
 /** Runs loader code whose warnings, such as that a feature is experimental, are no concern of the task's. */
-export function quietly<T>(action: () => T): T {
+export function withoutWarnings<T>(action: () => T): T {
   const { emitWarning } = process;
   process.emitWarning = () => {};
   try {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, test } from 'vitest';
-import { BRIEF_STEPS } from '../../../runtime/loader/compile/brevity.ts';
+import { MAX_STEPS } from '../../../runtime/loader/compile/steps.ts';
 import { useLoader } from './harness.ts';
 import { instrument, outcomeOf } from './instrumented.ts';
 
@@ -54,12 +54,12 @@ describe('checkpoints keep coming, a bounded amount of work apart', () => {
       },
       set 0(value) {
         total = value;
-        if (++sinceStop > BRIEF_STEPS) throw 'no checkpoint';
+        if (++sinceStop > MAX_STEPS) throw 'no checkpoint';
       },
     };
     const stop = () => {
       sinceStop = 0;
-      if (total > 2 * BRIEF_STEPS) throw 'stopped';
+      if (total > 2 * MAX_STEPS) throw 'stopped';
     };
     expect(await outcomeOf(await instrument(shape), stop)).toEqual({ thrown: 'stopped' });
   });

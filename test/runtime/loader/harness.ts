@@ -5,7 +5,7 @@ import { dirname, join, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { afterAll, onTestFinished } from 'vitest';
-import { Compiler, WORKER_EXEC_ARGV } from '../../../runtime/loader/compiler.ts';
+import { Compiler, workerExecArgv } from '../../../runtime/loader/compiler.ts';
 
 /** A folder outside any package, which lasts for one test. */
 export function folderWith(files) {
@@ -23,13 +23,14 @@ export function folderWith(files) {
 }
 
 /** A worker that lasts for one test. Unless a run has `count`, the first stop at a checkpoint kills its task. */
-export function startWorker(compiler) {
+export function startWorker(compiler, { execArgv = [], env } = {}) {
   const { link, transferList } = compiler.connect();
   const word = new Int32Array(new SharedArrayBuffer(4));
   const worker = new Worker(new URL('./worker.mjs', import.meta.url), {
     workerData: { link, word },
     transferList,
-    execArgv: WORKER_EXEC_ARGV,
+    execArgv: workerExecArgv(execArgv, env),
+    env,
     stderr: true,
   });
   onTestFinished(() => worker.terminate());
@@ -42,8 +43,12 @@ export function startWorker(compiler) {
 
 /** One compiler for a file of tests. The function that it returns sets up a folder and a worker for one of them. */
 export function useLoader(options = { checkpoints: true }) {
-  const compiler = new Compiler(options);
-  afterAll(() => compiler.close());
+  const cache = mkdtempSync(join(tmpdir(), 'tickslice-cache-'));
+  const compiler = new Compiler({ ...options, cache });
+  afterAll(async () => {
+    await compiler.close();
+    rmSync(cache, { recursive: true });
+  });
   return (files) => {
     const folder = folderWith(files);
     const { send, ...thread } = startWorker(compiler);
@@ -55,4 +60,23 @@ export function useLoader(options = { checkpoints: true }) {
     };
     return { ...folder, ...thread, run, value };
   };
+}
+
+/** A compiler and one worker, as a program would start them. */
+export function startProgram(folder, options = {}) {
+  const compiler = new Compiler({ checkpoints: true, cache: folder.path('cache'), ...options });
+  onTestFinished(() => compiler.close());
+  const { send, worker } = startWorker(compiler, options);
+  const run = (name, more = {}) => send(folder.url(name), more);
+  const end = () => Promise.all([worker.terminate(), compiler.close()]);
+  return { compiler, worker, run, end };
+}
+
+/** What one task gives in a program of its own. */
+export async function runProgram(folder, name, options = {}) {
+  const { run, end } = startProgram(folder, options);
+  const { value, error, stops } = await run(name, { count: true, args: options.args });
+  await end();
+  if (error) throw Object.assign(new Error(), error);
+  return { value, stops };
 }

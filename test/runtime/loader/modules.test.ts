@@ -191,6 +191,18 @@ describe('linking', () => {
     expect(late).toMatchObject({ value: 4950, blocks: 1, stops: 102 });
   });
 
+  test('a built-in that a task has replaced does not stop the thread while the loader has given up the CPU', async () => {
+    const { run } = setUp({
+      'task.cjs': `const { postMessage } = MessagePort.prototype; let calls = 0;
+        MessagePort.prototype.postMessage = function (...args) { calls++; return postMessage.apply(this, args); };
+        module.exports = (name) => require(name) && calls;`,
+      'late.cjs': '',
+    });
+    const outcome = await run('task.cjs', { args: './late.cjs', count: true });
+    expect(outcome).toMatchObject({ value: 1, blocks: 1 });
+    expect(outcome).not.toHaveProperty('stoppedWhileBlocked');
+  });
+
   test('require of an ES module shares it with import, and has checkpoints', async () => {
     const { run } = setUp({
       'task.cjs': `module.exports = async () => {
@@ -218,6 +230,27 @@ describe('linking', () => {
     });
     expect((await run('async.cjs')).error.code).toBe('ERR_REQUIRE_ASYNC_MODULE');
     expect((await run('cycle.mjs')).error.code).toBe('ERR_REQUIRE_CYCLE_MODULE');
+  });
+
+  test.each([
+    ['a throw in CommonJS', "import './throws.cjs'"],
+    ['a throw in CommonJS that import() reaches', "await import('./throws.cjs')"],
+    ['a throw in CommonJS beside an await', "import './throws.cjs'; await 0"],
+    ['a throw in an ES module that is required', "import './requires.cjs'"],
+    ['a cycle through require', "import './cycle.cjs'"],
+  ])('%s fails the task, and leaves no rejection unhandled', async (_, source) => {
+    const { run, value } = setUp({
+      'task.mjs': source,
+      'throws.cjs': "throw new Error('thrown')",
+      'throws.mjs': "throw new Error('thrown')",
+      'requires.cjs': "require('./throws.mjs')",
+      'cycle.cjs': "require('./task.mjs')",
+      'watch.cjs': `const seen = []; process.on('unhandledRejection', (error) => seen.push(error.message));
+        module.exports = () => new Promise((resolve) => setImmediate(resolve, seen));`,
+    });
+    await value('watch.cjs');
+    expect((await run()).error.message).toMatch(/thrown|in a cycle/);
+    expect(await value('watch.cjs')).toEqual([]);
   });
 
   test('an optional dependency may be missing or broken', async () => {

@@ -15,13 +15,19 @@ const loader = new TaskLoader(link, {
   taskModule: { url: new URL('./task-module.mjs', import.meta.url).href, exports },
   stop() {
     job.stops++;
+    if (job.isBlocked) job.stoppedWhileBlocked = true;
     if (job.count) return;
     Atomics.store(word, 0, 0);
     throw new Error('killed');
   },
   blocking(wait) {
     job.blocks++;
-    return wait();
+    job.isBlocked = true;
+    try {
+      return wait();
+    } finally {
+      job.isBlocked = false;
+    }
   },
 });
 
@@ -34,7 +40,9 @@ async function run({ url, args, name = 'default', count, prepareOnly, abandon })
   const namespace = task.evaluate();
   job.wasSynchronous = !(namespace instanceof Promise);
   if (abandon) return undefined;
-  const exported = (await namespace)[name];
+  const found = (await namespace)[name];
+  // CommonJS that was compiled from `export default` has it one level down.
+  const exported = found?.__esModule ? found.default : found;
   job.phase = 'run';
   return typeof exported === 'function' ? exported(args) : exported;
 }

@@ -4,7 +4,7 @@ import { assigns, type Names } from './names.ts';
 import { type AnyFunction, childrenOf, counterOf, isFunction, isNamed, smallInteger } from './syntax.ts';
 
 /** The most that may run between checkpoints: microseconds of optimised code, under a millisecond when interpreted. */
-export const BRIEF_STEPS = 30_000;
+export const MAX_STEPS = 30_000;
 
 /** Where these are built in they take constant time, and where they are not they have checkpoints of their own. */
 const QUICK_METHODS = new Set(['charAt', 'charCodeAt', 'codePointAt']);
@@ -15,6 +15,7 @@ const UNBOUNDED = new Set([
   'NewExpression',
   'TaggedTemplateExpression',
   'ImportExpression',
+  'WithStatement',
   'SpreadElement',
   'RestElement',
   'AwaitExpression',
@@ -25,14 +26,16 @@ const UNBOUNDED = new Set([
   'DoWhileStatement',
 ]);
 
-export class Brevity {
+export class StepCounter {
   readonly #names: Names;
+  readonly #privateByName: Map<string, AnyFunction>;
   readonly #private: Set<Node>;
   readonly #callSteps = new Map<Node, number>();
 
   constructor(names: Names) {
     this.#names = names;
-    this.#private = new Set(names.privateFunctions.values());
+    this.#privateByName = names.privateFunctions();
+    this.#private = new Set(this.#privateByName.values());
   }
 
   /** Infinity, unless the code is brief. */
@@ -65,13 +68,14 @@ export class Brevity {
   }
 
   #stepsInCallee({ callee }: CallExpression): number {
-    if (callee.type === 'Identifier') return this.#stepsOfCall(this.#names.privateFunctions.get(callee.name));
+    if (callee.type === 'Identifier') return this.#stepsOfCall(this.#privateByName.get(callee.name));
     if (callee.type !== 'MemberExpression' || callee.computed) return Infinity;
     return isNamed(callee.object, 'Math') || QUICK_METHODS.has(callee.property.name) ? 0 : Infinity;
   }
 
   /** `counters` belong to the enclosing loops, whose bounds hold only as long as nothing else assigns to them. */
   #steps(node: Node, counters: readonly string[]): number {
+    if (node.type === 'Identifier' || node.type === 'Literal') return 1;
     if (isFunction(node) || UNBOUNDED.has(node.type) || assigns(node, counters)) return Infinity;
 
     let total = 1;
@@ -85,8 +89,8 @@ export class Brevity {
       if (node.type === 'CallExpression') {
         total += counters.length > 0 && node.callee.type === 'Identifier' ? Infinity : this.#stepsInCallee(node);
       }
-      for (const child of childrenOf(node)) if (total <= BRIEF_STEPS) total += this.#steps(child, counters);
+      for (const child of childrenOf(node)) if (total <= MAX_STEPS) total += this.#steps(child, counters);
     }
-    return total <= BRIEF_STEPS ? total : Infinity;
+    return total <= MAX_STEPS ? total : Infinity;
   }
 }
