@@ -1,7 +1,15 @@
+// An npm alias can name only a package's root, so piscina's exports are here too.
+export * from './piscina.ts';
+export { default } from './piscina.ts';
 export { InputError, PolicyError } from './runtime/errors.ts';
 export type { Job, JobStats } from './runtime/live/host/job.ts';
+export type { KindStats } from './runtime/live/host/stats.ts';
 export type { SchedulerEvent } from './runtime/live/messages.ts';
 export type { RunOptions, SchedulerOptions, SpawnOptions } from './runtime/live/options.ts';
+export type { PoolOptions } from './runtime/live/pool/options.ts';
+export { Pool } from './runtime/live/pool/pool.ts';
+export type { PoolRunOptions } from './runtime/live/pool/task.ts';
+export type { LoadBalancer, PoolWorker } from './runtime/live/pool/workers.ts';
 export { Scheduler, type SchedulerStats } from './runtime/live/scheduler.ts';
 export { TaskError, type TaskErrorCode } from './runtime/live/task-error.ts';
 export type { LatencySummary } from './runtime/metrics/latency.ts';

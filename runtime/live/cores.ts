@@ -1,36 +1,28 @@
-/** The machine's cores, as opposed to the scheduler's CPUs. Only Linux tells which core a thread is on. */
+/** The machine's cores, as opposed to the scheduler's CPUs, and the state of a thread, which only Linux tells. */
 import { availableParallelism } from 'node:os';
 
 // An `import` of it would load its streams and promises too, on every worker thread.
 const { openSync, readSync } = process.getBuiltinModule('node:fs');
 
-/** Counted from the field after the thread's name, which may itself hold spaces. See proc_pid_stat(5). */
-const PROCESSOR_FIELD = 36;
-const line = Buffer.alloc(1024);
+const line = Buffer.alloc(128);
 
 export const CORES = availableParallelism();
 
-/** Whether running processes can take every core, so that the scheduler's own threads must compete with them. */
-export function isCrowded(cpus: number): boolean {
-  return cpus >= CORES;
-}
-
-/** A descriptor for `coreOf`, or -1. Opening costs more than reading, so it stays open until Node closes it with the thread. */
-export function openOwnStatus(): number {
+/** Returns a descriptor of that file about the calling thread, or -1. It stays open, since opening costs more than reading. */
+export function openOwn(name: 'stat' | 'schedstat'): number {
   try {
-    return openSync('/proc/thread-self/stat', 'r');
+    return openSync(`/proc/thread-self/${name}`, 'r');
   } catch {
     return -1;
   }
 }
 
-/** The core that a thread last ran on, or NaN. The read is by position, so it disturbs no descriptor that was reused. */
-export function coreOf(statusFile: number): number {
-  if (statusFile < 0) return Number.NaN;
+/** A thread that runs, or waits for a core, is not asleep. The read is by position, so it disturbs no reused descriptor. */
+export function isAsleep(statusFile: number): boolean {
   try {
-    const text = line.toString('latin1', 0, readSync(statusFile, line, 0, line.length, 0));
-    return Number(text.slice(text.lastIndexOf(')') + 2).split(' ', PROCESSOR_FIELD + 1)[PROCESSOR_FIELD]);
+    // The state follows the thread's name, which is in parentheses and may hold some itself. See proc_pid_stat(5).
+    return /\) [SD] [^)]*$/.test(line.toString('latin1', 0, readSync(statusFile, line, 0, line.length, 0)));
   } catch {
-    return Number.NaN;
+    return false;
   }
 }

@@ -10,9 +10,11 @@ import type { PolicyDescription, Settings } from '../settings.ts';
 import type { ProtocolMemory } from './protocol.ts';
 import type { PackedThrow } from './thrown.ts';
 
-/** A change in the schedule, or the watchdog's report that a process reaches no checkpoint. */
+/** A change in the schedule. `stuck` says that a process has reached no checkpoint, and runs on without a CPU. */
 export interface SchedulerEvent extends Omit<ScheduleEvent, 'type'> {
   type: KernelEventType | 'stuck';
+  /** It is the task's `label`, or else its file and export. */
+  kind: string;
 }
 
 /** Text for the main thread's standard output or error. `order` counts across all threads. */
@@ -29,19 +31,20 @@ export interface DispatcherSetup {
   settings: Settings;
   graceMs: number;
   killGraceMs: number;
-  onStuck: 'detach' | 'kill';
+  onStuck: 'detach' | 'kill' | 'lend';
+  startsEarly: boolean;
   record: boolean;
-  isCrowded: boolean;
   /** Tick 0 waits until this many processes are admitted. */
   holdFor: number;
   protocol: ProtocolMemory;
-  ledger: SharedArrayBuffer;
+  accounts: SharedArrayBuffer;
   outputCounters: SharedArrayBuffer;
   port: MessagePort;
 }
 
-export interface Load extends ProcessIdentity, Pick<TaskRequest, 'isAlone'> {
+export interface Load {
   type: 'load';
+  identity: ProcessIdentity;
   slot: number;
   cpuLimitMs: number;
   /** It arrives no sooner than this. */
@@ -50,10 +53,21 @@ export interface Load extends ProcessIdentity, Pick<TaskRequest, 'isAlone'> {
   burstTicks: number;
 }
 
+/** A task that started and ended without the dispatcher. */
+export interface DirectRun {
+  kind: string;
+  startedAtMs: number;
+  leftAtMs: number;
+  cpuMs: number;
+}
+
 export type Command =
   | Load
+  /** The tasks that start directly on this slot have this name and kind from now on. */
+  | { type: 'describe'; slot: number; name: string; kind: string }
+  | { type: 'ran'; runs: DirectRun[] }
   | { type: 'pause'; pid: number; ticket: number }
-  /** `withdraw`: the task never reached its thread. */
+  /** `withdraw` says that the task never reached its thread. */
   | { type: 'resume' | 'kill' | 'withdraw'; pid: number }
   /** The slot's thread has ended. */
   | { type: 'gone'; slot: number }
@@ -63,26 +77,29 @@ export interface EncodedTotals {
   policy: PolicyDescription;
   summary: Summary;
   histograms: Latencies<EncodedHistogram>;
+  wakeByKind: Record<string, EncodedHistogram>;
 }
 
 export interface RecordedBursts {
   pid: number;
-  /** CPU and I/O in turn. */
+  /** They alternate CPU and I/O. */
   burstsMs: number[];
 }
 
 export type Notice =
   | Output
   | { type: 'ready' }
+  /** A process no longer wants a CPU, and jobs wait for threads. */
+  | { type: 'blocked' }
   | { type: 'events'; events: SchedulerEvent[] }
   | { type: 'paused'; pid: number; ticket: number }
   /** The process is over, and its thread will not say so: end the thread. */
   | { type: 'abandoned'; pid: number }
-  /** The answer to `gone`. Only now may another thread have the slot. */
+  /** This answers `gone`. Only now may another thread have the slot. */
   | { type: 'freed'; slot: number }
   | ({ type: 'recorded' } & RecordedBursts)
   | { type: 'totals'; totals: EncodedTotals }
-  /** Its last words: after `shutdown`, or with the error that stopped it. */
+  /** This is the last notice. It comes after `shutdown`, or with the error that stopped it. */
   | { type: 'ended'; totals: EncodedTotals | undefined; error?: PackedThrow };
 
 // Between the main thread and a worker.
@@ -92,7 +109,14 @@ export interface WorkerSetup {
   protocol: ProtocolMemory;
   outputCounters: SharedArrayBuffer;
   graceMs: number;
-  isCrowded: boolean;
+  /** This is set under `onStuck: 'lend'`. */
+  blocksInSleepingCalls: boolean;
+  /** A task's files are checked for edits no more often than this. */
+  editCheckMs: number;
+  /** This module is loaded before the first task. */
+  preloadUrl: string | undefined;
+  /** Tasks see these as `process.execArgv`, without the flags that the runtime adds. */
+  execArgv: readonly string[];
   compiler: CompilerLink;
   /** Where `tickslice/task` resolves to. */
   taskModuleUrl: string;
@@ -103,19 +127,17 @@ export interface TaskRequest {
   url: string;
   exportName: string;
   args: unknown;
-  /** One of the package's own programs: loaded as it is, and whole, during admission. */
+  /** It is one of the package's own programs, which are loaded as they are, and whole, during admission. */
   builtIn: boolean;
-  /** It is the only job, so cores are free, and the threads may spin for each other's first replies. */
-  isAlone: boolean;
 }
 
 export type PackedOutcome = { value: unknown } | { thrown: PackedThrow };
 
 export interface TaskReply {
-  /** Absent if the value went ahead as a notice. */
+  /** This is absent if the value went ahead as a notice. */
   outcome: PackedOutcome | undefined;
   /** Something of the task is left on the thread, which must not be used again. */
-  spent: boolean;
+  isTainted: boolean;
 }
 
 export interface ChildOptions {

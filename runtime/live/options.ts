@@ -1,18 +1,28 @@
 import { isAbsolute, resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { ResourceLimits, TransferListItem } from 'node:worker_threads';
-import { z } from 'zod';
-import { InputError, parseOptions } from '../errors.ts';
+import { type ResourceLimits, SHARE_ENV, type TransferListItem } from 'node:worker_threads';
+import { InputError } from '../errors.ts';
+import {
+  anObject,
+  anything,
+  listOf,
+  must,
+  oneOf,
+  type Parsed,
+  parseKnownOptions,
+  parseOptions,
+  text,
+  trueOrFalse,
+  wholeNumber,
+} from '../option-rules.ts';
 import {
   isModulePath,
-  oneOf,
+  refuseSimulatedOnly,
   resolveSettings,
   type SchedulingOptions,
   type Settings,
-  trueOrFalse,
-  wholeNumber,
 } from '../settings.ts';
-import { isCrowded } from './cores.ts';
+import { CORES } from './cores.ts';
 
 export interface SchedulerOptions extends SchedulingOptions {
   /** The task that `run` runs when it is given none. */
@@ -33,16 +43,25 @@ export interface SchedulerOptions extends SchedulingOptions {
   cpuLimitMs?: number | undefined;
   /** How long a running task may go without a checkpoint before it is reported as stuck. Default 250. */
   graceMs?: number | undefined;
-  /** A stuck task runs on outside the count of CPUs (`detach`, the default), or is killed. */
-  onStuck?: 'detach' | 'kill' | undefined;
+  /**
+   * After `graceMs`, a stuck task runs on without one of the `cpus` (`detach`, the default), or is killed. With `lend`
+   * there is no grace time and no report: a better-ranked task borrows its CPU within a millisecond or two.
+   */
+  onStuck?: 'detach' | 'kill' | 'lend' | undefined;
+  /** A task gets a thread at once (`eager`, the default), or only when the policy would run it (`ranked`). */
+  admission?: 'eager' | 'ranked' | undefined;
+  /** Where compiled tasks are kept between programs: a folder, or `false` for nowhere. By default one is found. */
+  cache?: boolean | string | undefined;
   /** The CPU time that a killed task has for its `finally` blocks before its thread is ended. Default 250. */
   killGraceMs?: number | undefined;
   /** Keeps every process's bursts for `recording()`. Memory then grows with each task. Default false. */
   record?: boolean | undefined;
-  /** This and the three below are passed to each worker thread, as in piscina. */
+  /** This and the five below are passed to each worker thread, as in piscina. */
   resourceLimits?: ResourceLimits | undefined;
   workerData?: unknown;
-  env?: NodeJS.Dict<string> | undefined;
+  env?: NodeJS.Dict<string> | typeof SHARE_ENV | undefined;
+  argv?: readonly unknown[] | undefined;
+  trackUnmanagedFds?: boolean | undefined;
   execArgv?: readonly string[] | undefined;
   /**
    * How far the threads lower their priority, as in piscina. Default 0, or on Linux 5 if `cpus` takes every core, so
@@ -64,6 +83,8 @@ export interface SpawnOptions {
   priority?: number | undefined;
   /** Its share under `lottery` and `stride`. Default 100. */
   tickets?: number | undefined;
+  /** Its level under `mlq`, where 1 is the top. Default 1. */
+  queue?: number | undefined;
 }
 
 export interface RunOptions extends SpawnOptions {
@@ -72,78 +93,88 @@ export interface RunOptions extends SpawnOptions {
 
 export const DEFAULT_MAX_THREADS = 256;
 /** Linux's default limit on memory maps runs out at about 1,400 threads. */
-const THREAD_CEILING = 1024;
-const CROWDED_NICENESS = 5;
+export const THREAD_CEILING = 1024;
+const NICENESS_ON_EVERY_CORE = 5;
 
-const text = z.string({ error: 'must be text' });
 const isNumber = (value: unknown): value is number => typeof value === 'number';
-const milliseconds = z.custom<number>((ms) => isNumber(ms) && ms > 0, { error: 'must be more than 0 milliseconds' });
-const anObject = <T>(): z.ZodType<T, T> =>
-  z.custom<T>((value) => typeof value === 'object' && value !== null, { error: 'must be an object' });
-const filename = z.custom<string | URL>((file) => (typeof file === 'string' && file !== '') || file instanceof URL, {
-  error: 'must be a path or a file URL',
-});
+const milliseconds = must<number>('more than 0 milliseconds', (ms) => isNumber(ms) && ms > 0);
+const filename = must<string | URL>(
+  'a path or a file URL',
+  (file) => (typeof file === 'string' && file !== '') || file instanceof URL,
+);
 
 const liveShape = {
   filename: filename.optional(),
   name: text.default('default'),
   minThreads: wholeNumber(0, THREAD_CEILING).default(0),
   maxThreads: wholeNumber(1, THREAD_CEILING).default(DEFAULT_MAX_THREADS),
-  maxQueue: z
-    .custom<number>((n) => isNumber(n) && n >= 0 && Math.floor(n) === n, { error: 'must be a whole number, 0 or more' })
-    .default(Infinity),
-  idleTimeoutMs: z
-    .custom<number>((ms) => isNumber(ms) && ms >= 0, { error: 'must be 0 or more milliseconds' })
-    .default(10_000),
+  maxQueue: must<number>('a whole number, 0 or more', (n) => isNumber(n) && n >= 0 && Math.floor(n) === n).default(
+    Infinity,
+  ),
+  idleTimeoutMs: must<number>('0 or more milliseconds', (ms) => isNumber(ms) && ms >= 0).default(10_000),
   checkpoints: trueOrFalse.default(true),
   cpuLimitMs: milliseconds.default(Infinity),
   graceMs: milliseconds.default(250),
-  onStuck: oneOf('detach', 'kill').default('detach'),
+  onStuck: oneOf('detach', 'kill', 'lend').default('detach'),
+  admission: oneOf('eager', 'ranked').default('eager'),
+  cache: must<boolean | string>(
+    'true, false or a folder',
+    (cache) => typeof cache === 'boolean' || (typeof cache === 'string' && cache !== ''),
+  ).default(true),
   killGraceMs: milliseconds.default(250),
   record: trueOrFalse.default(false),
   resourceLimits: anObject<ResourceLimits>().optional(),
-  workerData: z.unknown().optional(),
-  env: anObject<NodeJS.Dict<string>>().optional(),
-  execArgv: z.array(text, { error: 'must be a list' }).default([]),
+  workerData: anything,
+  env: must<NodeJS.Dict<string> | typeof SHARE_ENV>(
+    'an object or SHARE_ENV',
+    (env) => env === SHARE_ENV || (typeof env === 'object' && env !== null),
+  ).optional(),
+  execArgv: listOf(text).optional(),
+  argv: listOf(anything).optional(),
+  trackUnmanagedFds: trueOrFalse.default(true),
   niceIncrement: wholeNumber(0, 19).optional(),
 };
-const liveSchema = z.object(liveShape, { error: 'must be an object' });
 
 /** SchedulerOptions, checked and with every default filled in. */
-export type LiveSettings = z.output<typeof liveSchema> & { readonly scheduling: Settings; readonly isCrowded: boolean };
+export type LiveSettings = Parsed<typeof liveShape> & {
+  readonly scheduling: Settings;
+  /** A task that the policy would run may start beside the one that it outranks, since that takes no further core. */
+  readonly startsEarly: boolean;
+};
 
 export function resolveLiveSettings(options: SchedulerOptions): LiveSettings {
-  const live = parseOptions(liveSchema, options);
+  const live = parseKnownOptions(liveShape, options);
   if (live.minThreads > live.maxThreads) {
     throw new InputError(`minThreads (${live.minThreads}) must not be more than maxThreads (${live.maxThreads})`);
   }
   const rest = Object.entries(options).filter(([key]) => !Object.hasOwn(liveShape, key));
   const scheduling = resolveSettings(Object.fromEntries(rest));
+  refuseSimulatedOnly(scheduling);
   const { policy } = scheduling;
   if (typeof policy !== 'string') {
     throw new InputError("a Scheduler's own policy must be a module's path, since it runs on the dispatcher's thread");
   }
   const path = isModulePath(policy) && !policy.startsWith('file:') ? resolve(policy) : policy;
-  const crowded = isCrowded(scheduling.cpus);
+  const everyCore = scheduling.cpus >= CORES;
   // Elsewhere a priority belongs to the whole program.
-  live.niceIncrement ??= crowded && process.platform === 'linux' ? CROWDED_NICENESS : 0;
-  return { ...live, scheduling: { ...scheduling, policy: path }, isCrowded: crowded };
+  live.niceIncrement ??= everyCore && process.platform === 'linux' ? NICENESS_ON_EVERY_CORE : 0;
+  const startsEarly = everyCore && live.onStuck === 'lend' && live.admission === 'ranked';
+  return { ...live, scheduling: { ...scheduling, policy: path }, startsEarly };
 }
 
 const spawnShape = {
-  name: text.nullish(),
+  name: text.nullable().optional(),
   label: text.optional(),
-  signal: z
-    .custom<AbortSignal>((signal) => signal instanceof EventTarget && 'aborted' in signal, {
-      error: 'must be an AbortSignal',
-    })
-    .nullish(),
-  transferList: z.custom<TransferListItem[]>(Array.isArray, { error: 'must be a list' }).optional(),
+  signal: must<AbortSignal>('an AbortSignal', (signal) => signal instanceof EventTarget && 'aborted' in signal)
+    .nullable()
+    .optional(),
+  transferList: must<TransferListItem[]>('a list', Array.isArray).optional(),
   cpuLimitMs: milliseconds.optional(),
-  priority: z.number({ error: 'must be a number' }).optional(),
+  priority: must<number>('a number', Number.isFinite).optional(),
   tickets: wholeNumber(1, 1e9).optional(),
+  queue: wholeNumber(1).optional(),
 };
-const spawnSchema = z.strictObject({ ...spawnShape, filename }, { error: 'must be an object' });
+const spawnSchema = { ...spawnShape, filename };
 
 /** The last filename that does not depend on the working directory. Most calls repeat it, and say nothing else. */
 let known: { filename: string; url: string } | undefined;
@@ -158,9 +189,14 @@ export function checkTask(options: RunOptions): string {
   return url;
 }
 
-function fileUrlOf(file: string | URL): string {
+export function fileUrlOf(file: string | URL): string {
   if (typeof file === 'string' && !file.startsWith('file:')) return pathToFileURL(file).href;
   const url = new URL(file);
   if (url.protocol !== 'file:') throw new InputError(`filename must be a path or a file URL, not ${url.href}`);
   return url.href;
+}
+
+/** A thread that is being ended keeps its slot until the dispatcher lets go, so its replacement needs another. */
+export function slotsFor({ maxThreads }: LiveSettings): number {
+  return maxThreads + Math.min(maxThreads, 32);
 }

@@ -1,25 +1,36 @@
 /**
  * The shared memory between the dispatcher and the workers, and every transition of it.
  *
- * Each thread has a *slot*: one cache line, with one state word. The word is 0 exactly while the thread holds a CPU
+ * Each thread has a *slot*, with one state word. The word is 0 exactly while the thread holds a CPU
  * and nothing is asked of it, so a checkpoint is one load. Each transition changes the word in one atomic step.
  *
- *   bits      set by                     cleared by
- *   PARKED    worker: leave, stop, exit  dispatcher: grant; or the donor: stop
- *   requests  dispatcher; or the heir    worker: answer; a grant drops all but KILL, as meant for the last one
- *   news      worker                     dispatcher: takeNews
- *   DONOR     dispatcher: offer          dispatcher: withdraw; or the donor: stop
+ *   bits         set by                     cleared by
+ *   PARKED       worker: leave, stop, exit  dispatcher: grant; or the predecessor: stop
+ *   requests     dispatcher: ask, offer     worker: answer; a grant drops all but KILL, as meant for the last one
+ *   news         worker                     dispatcher: takeNews
+ *   PREDECESSOR  dispatcher: offer          dispatcher: withdraw; or the predecessor: stop
+ *   SUCCESSOR    dispatcher: offer          the holder's next grant
+ *
+ * A worker also writes PARKED to preload and to start or end directly, and `reset` sets it for the slot's next task.
  *
  * No overlap: the dispatcher counts a CPU as taken from its `grant` until it has taken the news that the holder left.
  *
- * An *offer* lets a holder, the donor, pass its CPU to a named heir as it stops, with no trip through the dispatcher.
- * The donor and the dispatcher race to clear the heir's DONOR field, and whoever does has decided. The dispatcher can
- * learn that the donor has left only after the donor's try, so a slow donor never meets a later offer. A slow heir's
- * request can land on a later grant. That costs one needless stop, which the dispatcher does not count as a preemption.
+ * An *offer* lets a holder pass its CPU to a named successor as it stops, with no trip through the dispatcher. The
+ * holder and the dispatcher race to clear the successor's PREDECESSOR field, and whoever does has decided. The
+ * dispatcher can learn that the holder has left only after the holder's try, so a slow holder never meets a later
+ * offer.
+ *
+ * A *direct start* lets a task run with no grant. Early starts aside, the main thread permits one only while a CPU is
+ * sure to be free, and before it sends any later job; and every turn takes the permits back before it grants, and
+ * books their tasks as ordinary processes. The worker and the dispatcher race for a slot's second word, so a task is
+ * either booked or has ended unseen, and never both.
+ *
+ * An *early start* is a direct start while every CPU is taken, under the setting `startsEarly`. With that, a turn
+ * leaves any permit standing if it is new, its slot has no mark, and the turn has no command to obey.
  *
  * No lost wake-up, for a worker: it sleeps only on the very value in which it saw PARKED, and `grant` changes that
- * value before it notifies. For the dispatcher: a worker writes its news, then marks its slot, then rings; the
- * dispatcher silences the bell, then takes the marks, then the news. Whatever it misses rings again.
+ * value before it notifies. For the dispatcher: a worker writes its news, then marks its slot, then sets the
+ * signal; the dispatcher clears the signal, then takes the marks, then the news. Whatever it misses signals again.
  */
 
 const PARKED = 1;
@@ -42,14 +53,14 @@ export const EXITED = 128;
 
 const NEWS = STOPPED | BLOCKED | WANTS | EXITED;
 
-// Two fields that each hold a slot's number plus one: the donor in its heir's word, and the heir in its donor's.
+// Two fields that each hold a slot's number plus one: the predecessor in its successor's word, and the successor in its predecessor's.
 const FIELD = 0x7ff;
-const DONOR_SHIFT = 8;
-const HEIR_SHIFT = 19;
-const DONOR = FIELD << DONOR_SHIFT;
-const HEIR = FIELD << HEIR_SHIFT;
+const PREDECESSOR_SHIFT = 8;
+const SUCCESSOR_SHIFT = 19;
+const PREDECESSOR = FIELD << PREDECESSOR_SHIFT;
+const SUCCESSOR = FIELD << SUCCESSOR_SHIFT;
 
-const offerFrom = (donor: number): number => PARKED | ((donor + 1) << DONOR_SHIFT);
+const offerFrom = (predecessor: number): number => PARKED | ((predecessor + 1) << PREDECESSOR_SHIFT);
 
 /**
  * The numbers that travel beside the word. Each is written before the transition that announces it, and not again
@@ -58,19 +69,41 @@ const offerFrom = (donor: number): number => PARKED | ((donor + 1) << DONOR_SHIF
 export const Reading = {
   startedAt: 1,
   leftAt: 2,
+  /** It also holds the time of a permit. */
   wantedAt: 3,
   nextBurstTicks: 4,
   burstEndsAt: 5,
-  statusFile: 6,
+  /** The operating system did not run the thread for this much of its grant. The worker updates it at each answer. */
+  lostMs: 6,
+  /** This is the process that may start directly. */
+  pid: 7,
+  // The rest are hints, which the worker writes at any time.
+  /** This is a descriptor of the thread's state, or -1. */
+  statusFile: 8,
+  /** It is 1 while the task loads modules or waits for the compiler. */
+  isLoading: 9,
+  /** The thread has used this much CPU time on its start and on loading modules. */
+  costMs: 10,
+  /** This is a descriptor of the thread's CPU time, or -1. */
+  clockFile: 11,
 } as const;
 type ReadingIndex = (typeof Reading)[keyof typeof Reading];
 
-const LINE_BYTES = 64;
+/** A turn leaves a permit this young standing, so that a short task that starts early preempts nobody. */
+export const EARLY_MS = 8;
+
+// The bits of a slot's second word.
+const PERMITTED = 1;
+const STARTED = 2;
+const ENDED = 4;
+const CLAIMED = 8;
+
+/** No two slots share a cache line. */
+const LINE_BYTES = 128;
 const LINE_WORDS = LINE_BYTES / 4;
-const BELL = 0;
-const MAIL = 1;
-const UNCOLLECTED = 2;
-const FIRST_MARK = 3;
+const SIGNAL = 0;
+const COMMAND = 1;
+const FIRST_MARK = 2;
 
 /** The part of `Atomics` in use. A test passes its own, to run the transitions one step at a time. */
 export interface AtomicSteps {
@@ -89,7 +122,9 @@ export interface ProtocolMemory {
 }
 
 export function allocateProtocol(slots: number): ProtocolMemory {
-  const buffer = new SharedArrayBuffer((slots + Math.ceil((FIRST_MARK + slots / 32) / LINE_WORDS)) * LINE_BYTES);
+  const buffer = new SharedArrayBuffer(
+    (slots + Math.ceil((FIRST_MARK + 2 * Math.ceil(slots / 32)) / LINE_WORDS)) * LINE_BYTES,
+  );
   const words = new Int32Array(buffer);
   for (let slot = 0; slot < slots; slot++) words[slot * LINE_WORDS] = PARKED;
   return { buffer, slots };
@@ -99,7 +134,7 @@ export class Protocol {
   readonly #atomics: AtomicSteps;
   readonly #words: Int32Array;
   readonly #readings: Float64Array;
-  /** The bell, two flags, and a bit for each slot that may have news. */
+  /** The header holds the dispatcher's signal, the command flag, a mark for each slot that may have news, and one for each permit. */
   readonly #header: Int32Array;
   readonly #marksEnd: number;
 
@@ -131,19 +166,41 @@ export class Protocol {
     return this.#words.subarray(slot * LINE_WORDS, slot * LINE_WORDS + 1);
   }
 
+  /** Takes a CPU without a grant, if the main thread's permit still stands. */
+  startDirectly(slot: number): boolean {
+    if (this.#atomics.compareExchange(this.#words, directAt(slot), PERMITTED, PERMITTED | STARTED) !== PERMITTED)
+      return false;
+    this.setParked(slot, false);
+    return true;
+  }
+
+  /** Ends a task that still holds its CPU, unless the dispatcher has booked it. In that case, call `exit`. */
+  endDirectly(slot: number): boolean {
+    const running = PERMITTED | STARTED;
+    if (this.#atomics.compareExchange(this.#words, directAt(slot), running, ENDED) !== running) return false;
+    this.setParked(slot, true);
+    return true;
+  }
+
+  /** Only a direct start, a direct end or a preload may do this, since no grant can race with them. */
+  setParked(slot: number, isParked: boolean): void {
+    if (isParked) this.#atomics.or(this.#words, slot * LINE_WORDS, PARKED);
+    else this.#atomics.and(this.#words, slot * LINE_WORDS, ~PARKED);
+  }
+
   /** Gives up the CPU to wait. `news` is BLOCKED, or BLOCKED | WANTS for a sleep. */
   leave(slot: number, news: number): void {
     expectHeld(this.#announce(slot, PARKED | news), slot);
   }
 
-  /** Gives up the CPU as asked: to its heir if an offer stands, with no ring; otherwise to the dispatcher. */
+  /** Gives up the CPU as asked: to its successor if an offer stands, with no signal; otherwise to the dispatcher. */
   stop(slot: number): void {
     const before = this.#atomics.or(this.#words, slot * LINE_WORDS, PARKED);
     expectHeld(before, slot);
-    const heirAt = (((before & HEIR) >> HEIR_SHIFT) - 1) * LINE_WORDS;
+    const successorAt = (((before & SUCCESSOR) >> SUCCESSOR_SHIFT) - 1) * LINE_WORDS;
     const offer = offerFrom(slot);
-    if (heirAt >= 0 && this.#atomics.compareExchange(this.#words, heirAt, offer, 0) === offer) {
-      this.#atomics.notify(this.#words, heirAt);
+    if (successorAt >= 0 && this.#atomics.compareExchange(this.#words, successorAt, offer, 0) === offer) {
+      this.#atomics.notify(this.#words, successorAt);
     } else {
       this.#announce(slot, STOPPED);
     }
@@ -163,16 +220,12 @@ export class Protocol {
     return (this.#atomics.load(this.#words, slot * LINE_WORDS) & PARKED) === 0;
   }
 
-  /**
-   * Parks until a grant, and returns true; or until one of the requests in `orUntil`, and returns false. An heir
-   * that is awake asks its donor to stop, and calls `linger`, which may spin and says whether the grant came.
-   */
-  awaitGrant(slot: number, orUntil = 0, linger?: () => boolean): boolean {
+  /** Parks until a grant, and returns true; or until one of the requests in `orUntil`, and returns false. */
+  awaitGrant(slot: number, orUntil = 0): boolean {
     for (;;) {
       const word = this.#atomics.load(this.#words, slot * LINE_WORDS);
       if (!(word & PARKED)) return true;
       if (word & orUntil) return false;
-      if (word & DONOR && this.#claim(((word & DONOR) >> DONOR_SHIFT) - 1, slot) && linger?.()) return true;
       this.#atomics.wait(this.#words, slot * LINE_WORDS, word);
     }
   }
@@ -181,20 +234,10 @@ export class Protocol {
     this.#atomics.and(this.#words, slot * LINE_WORDS, ~request);
   }
 
-  /** Says that a result is on its way to the main thread. This flag is only a hint: nothing's safety rests on it. */
-  flagResult(): void {
-    this.#atomics.exchange(this.#header, UNCOLLECTED, 1);
-  }
-
-  /** Sleeps while a result is flagged. A main thread that is busy costs one wait for each result, and no more. */
-  awaitCollection(timeoutMs: number): void {
-    if (this.#atomics.wait(this.#header, UNCOLLECTED, 1, timeoutMs) === 'timed-out') this.collect();
-  }
-
   // The dispatcher's side.
 
   grant(slot: number): void {
-    const before = this.#atomics.and(this.#words, slot * LINE_WORDS, ~(PARKED | STOP | PING | HEIR));
+    const before = this.#atomics.and(this.#words, slot * LINE_WORDS, ~(PARKED | STOP | PING | SUCCESSOR));
     if (!(before & PARKED)) throw new Error(`slot ${slot} was granted a CPU while it held one`);
     this.#atomics.notify(this.#words, slot * LINE_WORDS);
   }
@@ -206,42 +249,45 @@ export class Protocol {
     return (before & (request | PARKED)) === request;
   }
 
-  /**
-   * `heir` is parked, with no news and no kill. With `rouse` it is woken to ask for the CPU itself, so the donor works
-   * on meanwhile. A turn must follow, and begin with `withdraw`.
-   */
-  offer(donor: number, heir: number, rouse: boolean): void {
-    this.#atomics.exchange(this.#words, heir * LINE_WORDS, offerFrom(donor));
-    if (rouse) this.#atomics.notify(this.#words, heir * LINE_WORDS);
-    else if (!this.#claim(donor, heir)) this.ask(donor, STOP);
+  /** Asks a holder to stop. `successor` is parked, with no news and no kill. The next turn begins with `withdraw`. */
+  offer(holder: number, successor: number): void {
+    this.#atomics.exchange(this.#words, successor * LINE_WORDS, offerFrom(holder));
+    this.#atomics.or(this.#words, holder * LINE_WORDS, STOP | ((successor + 1) << SUCCESSOR_SHIFT));
   }
 
-  /** Ends an offer. Returns false if it is too late: the donor has parked, with no news, and the heir has its CPU. */
-  withdraw(heir: number): boolean {
-    if (this.#atomics.and(this.#words, heir * LINE_WORDS, ~DONOR) & DONOR) return true;
-    // The donor's thread may lose its core, or be ended, before it has done this.
-    this.#atomics.notify(this.#words, heir * LINE_WORDS);
+  /** Ends an offer. Returns false if it is too late: the predecessor has parked, with no news, and the successor has its CPU. */
+  withdraw(successor: number): boolean {
+    if (this.#atomics.and(this.#words, successor * LINE_WORDS, ~PREDECESSOR) & PREDECESSOR) return true;
+    // The predecessor's thread may lose its core, or be ended, before it has done this.
+    this.#atomics.notify(this.#words, successor * LINE_WORDS);
     return false;
   }
 
-  isRung(): boolean {
-    return this.#atomics.load(this.#header, BELL) !== 0;
-  }
-
-  /** Sleeps until the bell rings or the time is up, and says whether it rang. */
-  awaitBell(timeoutMs: number): boolean {
-    if (timeoutMs > 0) this.#atomics.wait(this.#header, BELL, 0, timeoutMs);
-    return this.#atomics.exchange(this.#header, BELL, 0) !== 0;
+  /** Sleeps until a signal comes or the time is up, and says whether one came. */
+  awaitSignal(timeoutMs: number): boolean {
+    if (timeoutMs > 0) this.#atomics.wait(this.#header, SIGNAL, 0, timeoutMs);
+    return this.#atomics.exchange(this.#header, SIGNAL, 0) !== 0;
   }
 
   /** Appends the slots that may have news. */
   takeMarks(slots: number[]): void {
-    for (let index = FIRST_MARK; index < this.#marksEnd; index++) {
-      if (this.#atomics.load(this.#header, index) === 0) continue;
-      for (let bits = this.#atomics.exchange(this.#header, index, 0); bits !== 0; bits &= bits - 1) {
-        slots.push((index - FIRST_MARK) * 32 + 31 - Math.clz32(bits & -bits));
+    this.#takeBits(FIRST_MARK, slots);
+  }
+
+  /** Takes back the permits that cannot wait. It appends each whose task has not ended, and says if there was one. */
+  takePermits(taken: { slot: number; hasStarted: boolean }[], canWait?: (slot: number) => boolean): boolean {
+    const slots: number[] = [];
+    const count = taken.length;
+    this.#takeBits(this.#marksEnd, slots);
+    for (const slot of slots) {
+      if (canWait?.(slot)) {
+        this.#mark(this.#marksEnd, slot);
+        continue;
       }
+      const before = this.#atomics.and(this.#words, directAt(slot), ENDED);
+      if (before & PERMITTED) taken.push({ slot, hasStarted: (before & STARTED) !== 0 });
     }
+    return taken.length > count;
   }
 
   /** Several items may have gathered. They happened in the order of their bits. */
@@ -249,8 +295,8 @@ export class Protocol {
     return this.#atomics.and(this.#words, slot * LINE_WORDS, ~NEWS) & NEWS;
   }
 
-  takeMail(): boolean {
-    return this.#atomics.exchange(this.#header, MAIL, 0) !== 0;
+  takeCommandFlag(): boolean {
+    return this.#atomics.exchange(this.#header, COMMAND, 0) !== 0;
   }
 
   /** Readies a slot for its next task. Its last one has exited, or its thread is gone. */
@@ -260,31 +306,48 @@ export class Protocol {
 
   // The main thread's side.
 
-  /** Says that a command is on the dispatcher's port. It is read at the next ring. */
-  flagMail(): void {
-    this.#atomics.exchange(this.#header, MAIL, 1);
+  /** Says that a command is on the dispatcher's port. It is read at the next signal. */
+  flagCommand(): void {
+    this.#atomics.exchange(this.#header, COMMAND, 1);
   }
 
-  collect(): void {
-    if (this.#atomics.exchange(this.#header, UNCOLLECTED, 0) !== 0) this.#atomics.notify(this.#header, UNCOLLECTED);
+  permitDirectStart(slot: number): void {
+    this.#atomics.exchange(this.#words, directAt(slot), PERMITTED);
+    this.#mark(this.#marksEnd, slot);
   }
 
-  ring(): void {
-    if (this.#atomics.exchange(this.#header, BELL, 1) === 0) this.#atomics.notify(this.#header, BELL);
+  /** Says whether the task ended unseen. If not, the bit makes `endDirectly` fail, so the dispatcher is sure to book it. */
+  claimDirectEnd(slot: number): boolean {
+    return (this.#atomics.or(this.#words, directAt(slot), CLAIMED) & ENDED) !== 0;
   }
 
-  /** Asks the donor to stop, and names its heir. It leaves a word that has anything else in it alone. */
-  #claim(donor: number, heir: number): boolean {
-    const request = STOP | ((heir + 1) << HEIR_SHIFT);
-    return this.#atomics.compareExchange(this.#words, donor * LINE_WORDS, 0, request) === 0;
+  signal(): void {
+    if (this.#atomics.exchange(this.#header, SIGNAL, 1) === 0) this.#atomics.notify(this.#header, SIGNAL);
+  }
+
+  #mark(from: number, slot: number): void {
+    this.#atomics.or(this.#header, from + (slot >> 5), 1 << (slot & 31));
+  }
+
+  #takeBits(from: number, slots: number[]): void {
+    for (let index = 0; index < this.#marksEnd - FIRST_MARK; index++) {
+      if (this.#atomics.load(this.#header, from + index) === 0) continue;
+      for (let bits = this.#atomics.exchange(this.#header, from + index, 0); bits !== 0; bits &= bits - 1) {
+        slots.push(index * 32 + 31 - Math.clz32(bits & -bits));
+      }
+    }
   }
 
   #announce(slot: number, bits: number): number {
     const before = this.#atomics.or(this.#words, slot * LINE_WORDS, bits);
-    this.#atomics.or(this.#header, FIRST_MARK + (slot >> 5), 1 << (slot & 31));
-    this.ring();
+    this.#mark(FIRST_MARK, slot);
+    this.signal();
     return before;
   }
+}
+
+function directAt(slot: number): number {
+  return slot * LINE_WORDS + 1;
 }
 
 function expectHeld(word: number, slot: number): void {

@@ -2,6 +2,9 @@ import { inspect, types } from 'node:util';
 import { unmarkMessage } from '../loader/markers.ts';
 import type { ErrorDescription } from '../metrics/result.ts';
 
+/** How a task ended. */
+export type Outcome = { value: unknown } | { thrown: unknown };
+
 /** Anything thrown, in a form that crosses threads whole. A structured clone would drop an error's name and code. */
 export type PackedThrow =
   { value: unknown } | { name: string; message: string; stack: string | undefined; base: string; fields: Field[] };

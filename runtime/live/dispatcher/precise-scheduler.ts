@@ -2,9 +2,9 @@ import { type Observable, type SchedulerAction, type SchedulerLike, Subject, Sub
 import { Heap, type HeapEntry } from '../../heap.ts';
 
 /** What the scheduler sleeps on. A test passes a virtual one. */
-export interface Bell {
+export interface Sleeper {
   now(): number;
-  /** Sleeps until the bell rings or the time is up, and says whether it rang. */
+  /** Sleeps until a signal comes or the time is up, and says whether one came. */
   wait(timeoutMs: number): boolean;
 }
 
@@ -12,20 +12,20 @@ type Work<T> = (this: SchedulerAction<T>, state?: T) => void;
 
 /**
  * An RxJS scheduler that owns its thread. The default one rests on `setTimeout`, which runs a tenth slow and cannot
- * go below a millisecond. This one sleeps until an absolute deadline, or until the bell rings.
+ * go below a millisecond. This one sleeps until an absolute deadline, or until a signal comes.
  */
 export class PreciseScheduler implements SchedulerLike {
-  readonly #bell: Bell;
-  readonly #rings = new Subject<void>();
+  readonly #sleeper: Sleeper;
+  readonly #signals = new Subject<void>();
   readonly #due = new Heap<() => void>();
-  readonly rings$: Observable<void> = this.#rings.asObservable();
+  readonly signals$: Observable<void> = this.#signals.asObservable();
 
-  constructor(bell: Bell) {
-    this.#bell = bell;
+  constructor(sleeper: Sleeper) {
+    this.#sleeper = sleeper;
   }
 
   now(): number {
-    return this.#bell.now();
+    return this.#sleeper.now();
   }
 
   schedule<T>(work: Work<T>, delayMs = 0, state?: T): Subscription {
@@ -44,7 +44,7 @@ export class PreciseScheduler implements SchedulerLike {
   /** Does not return to the event loop until `subscription` is closed. */
   run(subscription: Subscription): void {
     while (!subscription.closed) {
-      if (this.#bell.wait(this.#due.minKey - this.now())) this.#rings.next();
+      if (this.#sleeper.wait(this.#due.minKey - this.now())) this.#signals.next();
       else if (this.#due.minKey <= this.now()) this.#due.pop()?.();
     }
   }

@@ -1,88 +1,88 @@
-import type { Kernel } from '../../kernel/kernel.ts';
 import type { Process } from '../../kernel/process.ts';
-import type { LatencyHistogram } from '../../metrics/latency.ts';
-import type { Grants, Offer } from './grants.ts';
-import type { Neighbours } from './neighbours.ts';
-import type { Resident } from './resident.ts';
-import type { Timebase } from './timebase.ts';
+import type { Offer } from './grants.ts';
+import type { Grant, LiveProcess } from './live-process.ts';
+import type { Parts } from './parts.ts';
 
 /** A start that is late by less than this share of the slice is not worth a second alarm. */
 const LATE_START_SHARE = 0.25;
-
-interface Parts {
-  kernel: Kernel;
-  grants: Grants;
-  time: Timebase;
-  byPid: ReadonlyMap<number, Resident>;
-  neighbours: Neighbours | undefined;
-}
+/** A rest of a quantum that is less than this share of the slice before it is not worth another grant. */
+const LEFTOVER_SHARE = 0.05;
 
 /**
  * Takes CPUs back for the policy: at the end of a quantum, for a better process, and for a boost. It only asks.
  * The kernel hears of a preemption once the thread has parked, so its books never run ahead of the threads.
  */
 export class Preemptor {
-  readonly #kernel: Kernel;
-  readonly #grants: Grants;
-  readonly #time: Timebase;
-  readonly #readyWait: LatencyHistogram;
-  readonly #byPid: ReadonlyMap<number, Resident>;
-  readonly #neighbours: Neighbours | undefined;
+  readonly #parts: Parts;
+  readonly #refunded = new WeakMap<Grant, number>();
   #nextBoost: number;
 
-  constructor(parts: Parts, readyWait: LatencyHistogram) {
-    this.#byPid = parts.byPid;
-    this.#neighbours = parts.neighbours;
-    this.#kernel = parts.kernel;
-    this.#grants = parts.grants;
-    this.#time = parts.time;
-    this.#readyWait = readyWait;
+  constructor(parts: Parts) {
+    this.#parts = parts;
     this.#nextBoost = parts.kernel.policy.boost?.period ?? Infinity;
   }
 
-  /** `cpuIsWanted`: by something other than a ready process. */
+  /** Ends the quanta that are over. `cpuIsWanted` says that a killed task waits for a CPU. */
   expire(cpuIsWanted: boolean): void {
-    const kernel = this.#kernel;
-    const { now, nowMs } = this.#time;
-    for (const resident of this.#grants.holders) {
-      const { process } = resident;
-      // By the clock, as joins are. Kernel time is rounded, and could let an expiry overtake an arrival at its tick.
-      if (!isPreemptible(resident) || this.#time.msAt(expiresAt(process)) > nowMs) continue;
-      if (!process.burstDeclared && this.#lateStart(resident) > LATE_START_SHARE * (now - process.dispatchedAt)) {
-        this.#refundLateStart(resident);
+    const { kernel, time, grants, reporter } = this.#parts;
+    const { now, nowMs } = time;
+    for (const live of grants.holders) {
+      const { process } = live;
+      // Expiries go by the clock, as wake-ups do. Kernel time is rounded, and could let an expiry overtake an arrival at its tick.
+      if (!isPreemptible(live) || time.msAt(expiresAt(process)) > nowMs) continue;
+      const lateMs = grants.startedAtMs(live) - live.grant.atMs;
+      if (!process.burstDeclared && this.#owed(live, lateMs) > LATE_START_SHARE * (now - process.dispatchedAt)) {
+        this.#giveBack(live, this.#owed(live, lateMs));
         if (expiresAt(process) > now) continue;
       }
-      if (kernel.readyCount > 0 || cpuIsWanted) {
-        this.#grants.askToStop(resident, false, cpuIsWanted ? undefined : this.#offerFrom(process));
+      kernel.charge(process, now);
+      // Only the thread can tell how much of its quantum it really had, so it is stopped before any demotion.
+      const mayBeDemoted = kernel.policy.spent !== undefined && !process.burstDeclared;
+      if (cpuIsWanted || mayBeDemoted) {
+        grants.askToStop(live, 'expired');
+      } else if (kernel.readyCount > 0 && kernel.policy.successor?.(process, kernel.cpus.running) !== process) {
+        grants.askToStop(live, 'expired', this.#offerFrom(process));
       } else {
-        // With no rival it gets the CPU straight back, so its thread is not interrupted.
+        // It gets the CPU straight back, so its thread is not interrupted.
         kernel.preempt(process, now);
-        kernel.dispatch(now);
-        this.#readyWait.record(0);
+        kernel.dispatch(now, process);
+        reporter.latencies.readyWait.record(0);
       }
     }
   }
 
-  /** Before a block is booked: the dispatcher's own delays must not use up a quantum, and so demote a process. */
-  refundBeforeBlock(resident: Resident, leftAtMs: number): void {
-    const { process } = resident;
-    this.#kernel.charge(process, this.#time.now);
-    if (process.burstDeclared) {
-      this.#kernel.refund(process, Math.max(0, process.burstUsed - process.burstLength));
-    } else {
-      this.#refundLateStart(resident);
-      this.#kernel.refund(process, this.#time.units(this.#time.nowMs - leftAtMs));
-    }
+  /** Gives back the quantum that was charged while the thread did not run, so that a stall demotes no process. */
+  refund(live: LiveProcess, leftAtMs: number): void {
+    const { kernel, time, grants } = this.#parts;
+    const { process } = live;
+    kernel.charge(process, time.now);
+    if (process.burstDeclared) kernel.refund(process, Math.max(0, process.burstUsed - process.burstLength));
+    else this.#giveBack(live, this.#owed(live, time.nowMs - live.grant.atMs - grants.usedMs(live, leftAtMs)));
+  }
+
+  /** Puts a process that has stopped as asked back on the ready queue. */
+  requeue(live: LiveProcess, leftAtMs: number): void {
+    const { kernel, time, grants } = this.#parts;
+    const { process, grant } = live;
+    // Where a quantum only takes turns, it is time on the clock: an offer has promised the CPU to the next in line.
+    const isMetered = !process.burstDeclared && (kernel.policy.spent || kernel.policy.burstEnded);
+    if (isMetered) this.refund(live, leftAtMs);
+    const leftover = isMetered && grant.reason === 'expired' ? process.quantumLeft : 0;
+    const keepsPlace =
+      grant.reason === 'other' || leftover > LEFTOVER_SHARE * time.units(grants.usedMs(live, leftAtMs));
+    if (leftover > 0 && !keepsPlace) kernel.refund(process, -leftover);
+    if (keepsPlace) kernel.interrupt(process, time.now);
+    else kernel.preempt(process, time.now);
   }
 
   /** Applies a boost that is due. Returns true if it must wait for threads to park, and so must every dispatch. */
   boost(): boolean {
-    const kernel = this.#kernel;
-    const { now } = this.#time;
+    const { kernel, time, grants } = this.#parts;
+    const { now } = time;
     if (now < this.#nextBoost) return false;
     if (kernel.readyCount > 0) {
-      for (const resident of this.#grants.holders) if (isPreemptible(resident)) this.#grants.askToStop(resident, true);
-      if (this.#grants.stoppingUntilMs() > 0) return true;
+      for (const live of grants.holders) if (isPreemptible(live)) grants.askToStop(live, 'other');
+      if (grants.stoppingUntilMs() > 0) return true;
     }
     const period = kernel.policy.boost?.period as number;
     for (const process of kernel.cpus.running) kernel.charge(process, now);
@@ -91,72 +91,66 @@ export class Preemptor {
     return false;
   }
 
-  /** One at a time: a ready process would otherwise claim a second victim while its first is still stopping. */
+  /** Stops an outranked process. It takes one at a time, or a ready process would claim a second while the first stops. */
   outrank(cpuIsWanted: boolean): void {
-    const kernel = this.#kernel;
-    if (!this.#canOutrank() || this.#grants.stoppingUntilMs() > 0) return;
-    // Ties go by the kernel's order of dispatch. The grants' order misses a dispatch that interrupted no thread.
-    const candidates = kernel.cpus.running.filter((process) => isPreemptible(this.#residentOf(process)));
-    let victim = kernel.victim(this.#time.now, candidates);
+    const { kernel, time, grants, table } = this.#parts;
+    if (!this.#canOutrank() || grants.stoppingUntilMs() > 0) return;
+    // Ties go by the kernel's order of dispatch. The grants' order misses a quantum that was renewed in place.
+    const candidates = kernel.cpus.running.filter((process) => isPreemptible(table.of(process)));
+    const victim = kernel.victim(time.now, candidates);
     if (!victim) return;
-    const heir = candidates.length > 1 ? this.#offerFrom(victim)?.heir : undefined;
-    const neighbour = heir && this.#neighbours?.of(heir, this.#grants.holders)?.process;
-    if (neighbour && candidates.includes(neighbour)) {
-      // The last of equals gives way, so the policy still has the say.
-      victim = kernel.victim(this.#time.now, [victim, neighbour]) as Process;
-    }
-    this.#grants.askToStop(this.#residentOf(victim), false, cpuIsWanted ? undefined : this.#offerFrom(victim));
+    grants.askToStop(table.of(victim), 'outranked', cpuIsWanted ? undefined : this.#offerFrom(victim));
   }
 
   get deadlineMs(): number {
-    const time = this.#time;
+    const { kernel, time, grants } = this.#parts;
     const canOutrank = this.#canOutrank();
     const isBoosting = time.now >= this.#nextBoost;
-    let next = this.#kernel.table.size > 0 && !isBoosting ? this.#nextBoost : Infinity;
-    for (const resident of this.#grants.holders) {
-      if (!isPreemptible(resident)) continue;
-      const { process } = resident;
-      next = Math.min(next, expiresAt(process));
+    let next = kernel.table.size > 0 && !isBoosting ? this.#nextBoost : Infinity;
+    for (const live of grants.holders) {
+      if (!isPreemptible(live)) continue;
+      const { process } = live;
+      // A policy that ranks by age needs no turn at the end of a quantum while there is no rival.
+      if (kernel.readyCount > 0 || !kernel.policy.burstEnded) next = Math.min(next, expiresAt(process));
       if (!canOutrank) continue;
       // Its rank may change when it outlives the guess at its burst.
-      if (!process.burstDeclared) next = Math.min(next, process.since + process.burstLeft);
+      if (!process.burstDeclared && !kernel.policy.burstEnded) next = Math.min(next, process.since + process.burstLeft);
       // The kernel spares a process in the unit of its dispatch, and with long ticks one unit spans many turns.
-      if (process.dispatchedAt === time.now && resident.grantedAtMs < time.nowMs) next = Math.min(next, time.now + 1);
+      if (process.dispatchedAt === time.now && live.grant.atMs < time.nowMs) next = Math.min(next, time.now + 1);
     }
+    next = Math.min(next, kernel.nextRankChange(time.now));
     return next === Infinity ? Infinity : time.msAt(Math.max(next, time.now + 1));
   }
 
   #offerFrom(leaving: Process): Offer | undefined {
-    const { policy, cpus } = this.#kernel;
-    const heir = policy.successor?.(leaving, cpus.running);
+    const { kernel, time, table } = this.#parts;
+    const { policy, cpus } = kernel;
+    const successor = policy.successor?.(leaving, cpus.running);
     // A declared burst is timed from its grant, so that grant must be the dispatcher's own.
-    if (!heir || heir.burstDeclared) return undefined;
-    const quantum = heir.quantumLeft > 0 ? heir.quantumLeft : (policy.quantum?.(heir) ?? Infinity);
-    const expiresAtMs = this.#time.msAt(this.#time.now + quantum);
-    return { donor: this.#residentOf(leaving), heir: this.#residentOf(heir), expiresAtMs };
-  }
-
-  #residentOf({ pid }: Process): Resident {
-    return this.#byPid.get(pid) as Resident;
+    if (!successor || successor === leaving || successor.burstDeclared) return undefined;
+    const quantum = successor.quantumLeft > 0 ? successor.quantumLeft : (policy.quantum?.(successor) ?? Infinity);
+    const expiresAtMs = time.msAt(time.now + quantum);
+    return { predecessor: table.of(leaving), successor: table.of(successor), expiresAtMs };
   }
 
   #canOutrank(): boolean {
-    return this.#kernel.policy.victim !== undefined && this.#kernel.readyCount > 0;
+    const { kernel } = this.#parts;
+    return kernel.policy.victim !== undefined && kernel.readyCount > 0;
   }
 
-  #lateStart(resident: Resident): number {
-    return this.#time.units(this.#grants.startedAtMs(resident) - resident.grantedAtMs) - resident.refunded;
+  /** Returns how much of `lostMs`, which counts from the start of the grant, has not been given back yet. */
+  #owed({ grant }: LiveProcess, lostMs: number): number {
+    return this.#parts.time.units(lostMs) - (this.#refunded.get(grant) ?? 0);
   }
 
-  #refundLateStart(resident: Resident): void {
-    const late = this.#lateStart(resident);
-    resident.refunded += late;
-    this.#kernel.refund(resident.process, late);
+  #giveBack({ grant, process }: LiveProcess, units: number): void {
+    this.#refunded.set(grant, (this.#refunded.get(grant) ?? 0) + units);
+    this.#parts.kernel.refund(process, units);
   }
 }
 
 /** A detached thread has been asked already. */
-function isPreemptible({ isAsked, isZombie }: Resident): boolean {
+function isPreemptible({ isAsked, isZombie }: LiveProcess): boolean {
   return !isAsked && !isZombie;
 }
 

@@ -1,114 +1,162 @@
-// Loaded now, or the first encoding of a histogram would load it in the middle of a run.
-import 'hdr-histogram-js';
 import type { Kernel } from '../../kernel/kernel.ts';
-import type { Process } from '../../kernel/process.ts';
+import { NO_CPU, type Process } from '../../kernel/process.ts';
 import { scheduleEvent } from '../../metrics/events.ts';
+import { KindHistograms } from '../../metrics/kinds.ts';
 import { LatencyHistogram, mapLatencies } from '../../metrics/latency.ts';
 import { ratio, Totals } from '../../metrics/totals.ts';
+import { describePolicy, type Settings } from '../../settings.ts';
 import { FINEST_SCALE, roundMs } from '../../time.ts';
-import type { Ledger } from '../ledger.ts';
+import type { AccountTable } from '../account-table.ts';
 import type { EncodedTotals, Notice, SchedulerEvent } from '../messages.ts';
-import type { Resident } from './resident.ts';
+import type { LiveProcess, ProcessTable } from './live-process.ts';
 import type { Timebase } from './timebase.ts';
 
 /** Events go out in batches, since waking the main thread at every switch would disturb what is being measured. */
 const BATCH_MS = 10;
 
-/** Everything that the dispatcher tells the main thread: accounts, events and totals. */
+type Sources = { kernel: Kernel; time: Timebase; table: ProcessTable; settings: Settings };
+type ReporterParts = Sources & { warnsOfStuck: boolean; accounts: AccountTable; post(notice: Notice): void };
+
+/** Gathers accounts, events and notices during a turn, and gives them to the main thread at its end. */
 export class Reporter {
   readonly latencies = {
     wake: new LatencyHistogram(),
     readyWait: new LatencyHistogram(),
     preemption: new LatencyHistogram(),
   };
-  lateTicks = 0;
-  /** When the events in hand must go out. */
+  readonly wakeByKind = new KindHistograms();
+  /** The events in hand must go out by this time. */
   deadlineMs = Infinity;
 
-  readonly #ledger: Ledger;
-  readonly #time: Timebase;
-  readonly #post: (notice: Notice) => void;
+  readonly #parts: ReporterParts;
   readonly #totals = new Totals();
-  readonly #changed: Resident[] = [];
-  #waitMs = 0;
+  readonly #changed: LiveProcess[] = [];
+  readonly #closed: LiveProcess[] = [];
+  readonly #notices: Notice[] = [];
   #events: SchedulerEvent[] = [];
+  #waitMs = 0;
+  #lateTicks = 0;
+  /** The kernel never had the tasks that ran directly, so it took their time for idle. */
+  readonly #direct = { count: 0, time: 0 };
+  #hasBlocked = false;
+  /** This turn was called for from this moment on. */
+  #dueMs = Infinity;
 
-  constructor(ledger: Ledger, time: Timebase, post: (notice: Notice) => void) {
-    this.#ledger = ledger;
-    this.#time = time;
-    this.#post = post;
+  constructor(parts: ReporterParts) {
+    this.#parts = parts;
   }
 
+  /** The kernel calls this after each change. It only takes notes. */
   event(type: SchedulerEvent['type'], process: Process, now: number, cpu: number): void {
-    if (type !== 'stuck' && !this.#ledger.watched) return;
-    if (this.#events.length === 0) this.deadlineMs = this.#time.nowMs + BATCH_MS;
-    this.#events.push(
-      Object.assign<SchedulerEvent, object>(scheduleEvent('idle', process, now / FINEST_SCALE, cpu), { type }),
-    );
-    if (type === 'stuck') this.#sendEvents();
+    const { table, time, accounts } = this.#parts;
+    if (type === 'boost') this.#changed.push(...table.byPid.values());
+    else if (type !== 'idle') this.#changed.push(table.of(process));
+    this.#hasBlocked ||= type === 'block' || type === 'pause' || type === 'stuck';
+    const isWarning = type === 'stuck' && this.#parts.warnsOfStuck;
+    if (!isWarning && !accounts.watched && !accounts.watchedPassively) return;
+    this.deadlineMs = Math.min(this.deadlineMs, time.nowMs + (isWarning ? 0 : BATCH_MS));
+    const event = scheduleEvent('idle', process, now / FINEST_SCALE, cpu) as SchedulerEvent;
+    event.type = type;
+    event.kind = process.kind;
+    this.#events.push(event);
   }
 
-  /** Its accounts are published when the turn's grants are out. */
-  changed(resident: Resident): void {
-    this.#changed.push(resident);
+  changed(live: LiveProcess): void {
+    this.#changed.push(live);
+    this.#hasBlocked = true;
   }
 
-  /** Call it at the instant at which the process becomes a zombie. */
-  count({ process, stopwatch }: Resident, kernel: Kernel): void {
-    this.#totals.add(process, kernel);
+  stuck(live: LiveProcess): void {
+    live.markStuck();
+    this.event('stuck', live.process, this.#parts.time.now, NO_CPU);
+  }
+
+  /** Something that this turn deals with needed a turn at `atMs`. The difference counts in `lateTicks`. */
+  wasDue(atMs: number): void {
+    this.#dueMs = Math.min(this.#dueMs, atMs);
+  }
+
+  /** Call this at the instant at which the process becomes a zombie. */
+  count({ process, stopwatch }: LiveProcess): void {
+    this.#totals.add(process, this.#parts.kernel);
     this.#waitMs += stopwatch.waitMs(0);
   }
 
-  /** Whatever the main thread should know of a process is on its way before the entry closes. */
-  close(resident: Resident, abandoned: boolean): void {
-    const { pid } = resident.process;
-    const { burstsMs } = resident.stopwatch;
-    this.#publish(resident);
-    if (burstsMs) this.post({ type: 'recorded', pid, burstsMs });
-    if (abandoned) this.post({ type: 'abandoned', pid });
-    this.#sendEvents();
-    this.#ledger.close(resident.slot, pid);
+  countDirect(process: Process): void {
+    this.#direct.count++;
+    this.#direct.time += process.cpuTime;
+    this.#totals.add(process, this.#parts.kernel);
+    for (const histogram of [this.latencies.wake, this.latencies.readyWait, this.wakeByKind.of(process.kind)])
+      histogram.record(0);
   }
 
-  /** A notice never overtakes an event or an account that came before it. */
-  post(notice: Notice): void {
-    this.#publishChanged();
-    this.#sendEvents();
-    this.#post(notice);
+  /** The dispatcher is done with the process. */
+  close(live: LiveProcess, isAbandoned: boolean): void {
+    const { pid } = live.process;
+    const { burstsMs } = live.stopwatch;
+    if (burstsMs) this.notify({ type: 'recorded', pid, burstsMs });
+    if (isAbandoned) this.notify({ type: 'abandoned', pid });
+    this.#closed.push(live);
   }
 
-  endTurn(): void {
-    this.#publishChanged();
-    if (this.#time.nowMs >= this.deadlineMs) this.#sendEvents();
+  notify(notice: Notice): void {
+    this.#notices.push(notice);
   }
 
-  totals(kernel: Kernel): Omit<EncodedTotals, 'policy'> {
-    const { latency, ...common } = this.#totals.summary(kernel, FINEST_SCALE, this.latencies);
+  /** Accounts go out first, then events, then notices. An account is closed last, when all else of it is on its way. */
+  endTurn(nextDueMs: number): void {
+    const { time, accounts, settings, post } = this.#parts;
+    const { nowMs, epochMs } = time;
+    if (nowMs > this.#dueMs) this.#lateTicks += Math.floor((nowMs - this.#dueMs) / settings.tickMs);
+    this.#dueMs = nextDueMs;
+    accounts.epochMs = epochMs;
+    for (const live of this.#changed) this.#publish(live);
+    if (this.#hasBlocked && accounts.hasBacklog) this.notify({ type: 'blocked' });
+    this.#hasBlocked = false;
+    if (this.#events.length > 0 && (nowMs >= this.deadlineMs || this.#notices.length + this.#closed.length > 0)) {
+      post({ type: 'events', events: this.#events });
+      this.#events = [];
+      this.deadlineMs = Infinity;
+    }
+    for (const live of this.#closed) this.#publish(live);
+    for (const notice of this.#notices) post(notice);
+    for (const { slot, process } of this.#closed) accounts.close(slot, process.pid);
+    this.#changed.length = this.#closed.length = this.#notices.length = 0;
+  }
+
+  totals(): EncodedTotals {
+    const { latency, ...common } = this.#totals.summary(this.#parts.kernel, FINEST_SCALE, this.latencies);
     const meanWaitMs = roundMs(ratio(this.#waitMs, this.#totals.count));
+    const capacity = common.makespanTicks * this.#parts.kernel.cpus.count;
+    if (this.#direct.count > 0) {
+      common.idleTicks = Math.max(0, common.idleTicks - this.#direct.time / FINEST_SCALE);
+      common.utilization = ratio(capacity - common.idleTicks, capacity);
+      common.contextSwitches += this.#direct.count;
+    }
+    const wakeByKind = this.wakeByKind.map((histogram) => histogram.summary());
     return {
-      summary: { ...common, meanWaitMs, lateTicks: this.lateTicks, latency },
+      policy: describePolicy(this.#parts.settings),
+      summary: { ...common, meanWaitMs, lateTicks: this.#lateTicks, latency, wakeByKind },
+      wakeByKind: this.wakeByKind.map((histogram) => histogram.encode()),
       histograms: mapLatencies(this.latencies, (histogram) => histogram.encode()),
     };
   }
 
-  #publishChanged(): void {
-    for (const resident of this.#changed) this.#publish(resident);
-    this.#changed.length = 0;
-  }
-
-  #publish({ slot, process, stopwatch, grantedAtMs, admittedAtMs, stuck, verdict }: Resident): void {
-    const asOfMs = Math.min(this.#time.msAt(process.since), this.#time.nowMs);
+  #publish(live: LiveProcess): void {
+    const { slot, process, stopwatch } = live;
+    const { time, accounts } = this.#parts;
+    const asOfMs = Math.min(time.msAt(process.since), time.nowMs);
     // The worker's readings of a run come when it ends. Until then, the grant stands in for its start.
-    const isRunning = process.state === 'running';
-    const waitMs = stopwatch.waitMs(isRunning ? grantedAtMs : asOfMs);
-    const cpuMs = stopwatch.cpuMs + (isRunning ? asOfMs - grantedAtMs : 0);
-    this.#ledger.publish(slot, process.pid, process, { asOfMs, admittedAtMs, waitMs, cpuMs, stuck, verdict });
-  }
-
-  #sendEvents(): void {
-    if (this.#events.length === 0) return;
-    this.#post({ type: 'events', events: this.#events });
-    this.#events = [];
-    this.deadlineMs = Infinity;
+    const startedAtMs = process.state === 'running' ? live.grant.atMs : asOfMs;
+    const isAsleep = process.state === 'running' && live.grant.isAsleep;
+    const [waitMs, cpuMs] = [stopwatch.waitMs(startedAtMs), stopwatch.cpuMs + asOfMs - startedAtMs];
+    accounts.publish(slot, process.pid, process, {
+      asOfMs,
+      waitMs,
+      cpuMs,
+      burstUsed: process.burstUsed,
+      isAsleep,
+      ...live.history,
+    });
   }
 }

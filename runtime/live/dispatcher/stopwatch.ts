@@ -5,27 +5,29 @@ import type { Latencies, LatencyHistogram } from '../../metrics/latency.ts';
  * until the thread really runs, and not only until it is granted a CPU.
  */
 export class Stopwatch {
-  /** CPU and I/O in turn, if they are being recorded. The last entry is the CPU burst under way. */
+  /** The bursts alternate CPU and I/O, and are kept only for a recording. The last one is the CPU burst under way. */
   readonly burstsMs: number[] | undefined;
   readonly #latencies: Latencies<LatencyHistogram>;
+  readonly #wakeOfKind: LatencyHistogram;
   #waitMs = 0;
   #cpuMs = 0;
-  /** Infinity outside a stay in the ready queue. A stay is closed when the run that followed it is. */
+  /** This is Infinity outside a stay in the ready queue. A stay is closed when the run that followed it is. */
   #readyAtMs = Infinity;
   #woke = false;
   #leftAtMs = Infinity;
 
-  constructor(latencies: Latencies<LatencyHistogram>, record: boolean) {
+  constructor(latencies: Latencies<LatencyHistogram>, wakeOfKind: LatencyHistogram, record: boolean) {
+    this.#wakeOfKind = wakeOfKind;
     this.#latencies = latencies;
     this.burstsMs = record ? [0] : undefined;
   }
 
-  /** With the open stay counted up to `atMs`. */
+  /** The open stay is counted up to `atMs`. */
   waitMs(atMs: number): number {
     return this.#waitMs + Math.max(0, atMs - this.#readyAtMs);
   }
 
-  /** Of the runs that have ended. */
+  /** Only the runs that have ended count. */
   get cpuMs(): number {
     return this.#cpuMs;
   }
@@ -35,20 +37,25 @@ export class Stopwatch {
     this.#woke = woke;
   }
 
-  /** It left the ready queue without running. */
+  /** The process left the ready queue without running. */
   dequeued(atMs: number): void {
     this.#waitMs = this.waitMs(atMs);
     this.#readyAtMs = Infinity;
   }
 
-  ran(startedAtMs: number, leftAtMs: number): void {
+  ran(readingMs: number, leftAtMs: number, cpuMs: number, askedAtMs: number): void {
+    const startedAtMs = Math.min(readingMs, leftAtMs);
+    if (leftAtMs >= askedAtMs) this.#latencies.preemption?.record(leftAtMs - askedAtMs);
     const waitMs = startedAtMs - this.#readyAtMs;
     this.#latencies.readyWait.record(waitMs);
-    if (this.#woke) this.#latencies.wake.record(waitMs);
+    if (this.#woke) {
+      this.#latencies.wake.record(waitMs);
+      this.#wakeOfKind.record(waitMs);
+    }
     this.dequeued(startedAtMs);
-    this.#cpuMs += leftAtMs - startedAtMs;
+    this.#cpuMs += cpuMs;
     this.#leftAtMs = leftAtMs;
-    this.burstsMs?.push((this.burstsMs.pop() as number) + leftAtMs - startedAtMs);
+    this.burstsMs?.push((this.burstsMs.pop() as number) + cpuMs);
   }
 
   /** The block that followed its last run is over. */

@@ -2,11 +2,11 @@ import { FINEST_SCALE } from '../../time.ts';
 
 /** Kernel time, derived from the monotonic clock. Nothing counts callbacks, so ticks cannot drift. */
 export class Timebase {
-  /** Tick 0. Infinity holds the clock there. */
+  /** This is tick 0 by the clock. Infinity holds the clock there. */
   epochMs: number;
-  /** The clock, as read at the start of this turn. */
+  /** This is fixed after the news is read, so a turn's decisions share one time. */
   nowMs = 0;
-  /** The latest time that the kernel has been told, in its units. It never goes back. */
+  /** The kernel was last told this time, in its units. It never goes back. */
   now = 0;
   readonly #unitsPerMs: number;
 

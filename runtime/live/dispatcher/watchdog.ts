@@ -1,40 +1,79 @@
-import { PING, type Protocol } from '../protocol.ts';
-import type { Resident } from './resident.ts';
+import type { DispatcherSetup } from '../messages.ts';
+import { PING } from '../protocol.ts';
+import { PATIENCE_MS } from './grants.ts';
+import type { Lifecycle } from './lifecycle.ts';
+import type { Grant, LiveProcess } from './live-process.ts';
+import type { Parts } from './parts.ts';
 
 const PINGS = 4;
 
 /**
- * Finds the threads that reach no checkpoint, whether or not anyone waits for their CPU. It counts unanswered pings
- * and not time, so a program that is suspended and continued makes no thread look stuck.
+ * Enforces CPU limits, and finds the threads that reach no checkpoint. It counts unanswered pings and not time, so a
+ * program that is suspended and continued makes no thread look stuck.
  */
 export class Watchdog {
-  deadlineMs = Infinity;
-  readonly #protocol: Protocol;
-  readonly #periodMs: number;
+  readonly #parts: Parts & { lifecycle: Lifecycle };
+  readonly #rules: Pick<DispatcherSetup, 'graceMs' | 'onStuck'>;
+  readonly #unansweredPings = new WeakMap<Grant, number>();
+  readonly #limitChecks = new WeakMap<Grant, number>();
+  #pingAtMs = Infinity;
 
-  constructor(protocol: Protocol, graceMs: number) {
-    this.#protocol = protocol;
-    this.#periodMs = graceMs / PINGS;
+  constructor(parts: Parts & { lifecycle: Lifecycle }, rules: Pick<DispatcherSetup, 'graceMs' | 'onStuck'>) {
+    this.#parts = parts;
+    this.#rules = rules;
   }
 
-  /** Returns a holder that has been silent for the grace time, if there is one. */
-  findStuck(holders: readonly Resident[], nowMs: number): Resident | undefined {
-    if (nowMs >= this.deadlineMs) {
-      this.deadlineMs = Infinity;
-      for (const resident of holders.filter(isWatched)) {
-        resident.unansweredPings = this.#protocol.ask(resident.slot, PING) ? resident.unansweredPings + 1 : 0;
-      }
+  enforceLimits(): void {
+    const { time, protocol, grants, lifecycle } = this.#parts;
+    for (const live of grants.holders.toReversed()) {
+      if (time.nowMs < this.#limitAtMs(live)) continue;
+      // The thread is first asked how much of its time it really had. One that does not answer is judged by the clock.
+      const isSilent = protocol.ask(live.slot, PING);
+      const askedAtMs = this.#limitChecks.get(live.grant);
+      // Grants may be too short for an answer, but each one that has ended is counted exactly.
+      const isOver =
+        askedAtMs === undefined ? this.#cpuLeftMs(live, 0) <= 0 : isSilent || this.#cpuLeftMs(live, askedAtMs) <= 0;
+      if (isOver) lifecycle.kill(live, 'cpuLimit');
+      else this.#limitChecks.set(live.grant, time.nowMs);
     }
-    for (const resident of holders) if (resident.unansweredPings >= PINGS && isWatched(resident)) return resident;
-    return undefined;
+    if (time.nowMs < this.#pingAtMs) return;
+    this.#pingAtMs = Infinity;
+    for (const live of grants.holders.filter(isWatched)) this.#ping(live);
   }
 
-  /** It wakes only while a thread runs, so an idle scheduler uses no CPU. */
-  plan(holders: readonly Resident[], nowMs: number): void {
-    if (this.deadlineMs === Infinity && holders.some(isWatched)) this.deadlineMs = nowMs + this.#periodMs;
+  /** Returns the time of the next check. There is none unless a thread runs, so an idle scheduler uses no CPU. */
+  planNextCheck(): number {
+    const { time, grants } = this.#parts;
+    if (this.#pingAtMs === Infinity && this.#rules.onStuck !== 'lend' && grants.holders.some(isWatched)) {
+      this.#pingAtMs = time.nowMs + this.#rules.graceMs / PINGS;
+    }
+    return grants.holders.reduce((soonestMs, live) => Math.min(soonestMs, this.#limitAtMs(live)), this.#pingAtMs);
+  }
+
+  #limitAtMs(live: LiveProcess): number {
+    if (live.isZombie || live.load.cpuLimitMs === Infinity) return Infinity;
+    const { nowMs } = this.#parts.time;
+    return Math.max(nowMs + this.#cpuLeftMs(live, nowMs), (this.#limitChecks.get(live.grant) ?? 0) + PATIENCE_MS);
+  }
+
+  #cpuLeftMs(live: LiveProcess, atMs: number): number {
+    return live.load.cpuLimitMs - live.stopwatch.cpuMs - this.#parts.grants.usedMs(live, atMs);
+  }
+
+  #ping(live: LiveProcess): void {
+    const { kernel, time, protocol, grants, reporter, lifecycle } = this.#parts;
+    const unanswered = protocol.ask(live.slot, PING) ? (this.#unansweredPings.get(live.grant) ?? 0) + 1 : 0;
+    this.#unansweredPings.set(live.grant, unanswered);
+    if (unanswered < PINGS) return;
+    reporter.stuck(live);
+    // The process joins the queue again if it ever reaches a checkpoint.
+    grants.askToStop(live, 'expired');
+    live.detach();
+    kernel.detach(live.process, time.now);
+    if (this.#rules.onStuck === 'kill') lifecycle.kill(live, 'stuck');
   }
 }
 
-function isWatched({ detached, isZombie }: Resident): boolean {
-  return !detached && !isZombie;
+function isWatched({ grant, isZombie }: LiveProcess): boolean {
+  return !grant.isDetached && !isZombie;
 }

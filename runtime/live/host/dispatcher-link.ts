@@ -1,57 +1,69 @@
 import { MessageChannel, Worker } from 'node:worker_threads';
+import { InputError, PolicyError } from '../../errors.ts';
+import { AccountTable, allocateAccounts } from '../account-table.ts';
 import { clockMs } from '../clock.ts';
-import { allocateLedger, Ledger } from '../ledger.ts';
 import type { Command, DispatcherSetup, EncodedTotals, Notice } from '../messages.ts';
-import type { LiveSettings } from '../options.ts';
+import { type LiveSettings, slotsFor } from '../options.ts';
 import { allocateProtocol, Protocol, type ProtocolMemory } from '../protocol.ts';
-import { packThrow } from '../thrown.ts';
+import { packThrow, unpackThrow } from '../thrown.ts';
 import { builtPath } from './built.ts';
+import { EventStream } from './event-stream.ts';
 import { Inbox } from './inbox.ts';
 
 /** Only a user's policy that never returns can keep the dispatcher from obeying a shutdown for this long. */
 const SHUTDOWN_MS = 5000;
 
+/** A dispatcher that has failed has none. */
+type Totals = EncodedTotals | undefined;
+
 export interface DispatcherPlan {
   /** Tick 0 waits until this many processes are admitted, so that starting their threads takes no ticks. */
   holdFor?: number | undefined;
-  /** Stands in for the dispatcher's module. The stress tester's wraps it, to stall it. */
+  /** This stands in for the dispatcher's module. The stress tester's wraps it, to stall it. */
   entry?: { path: string; data: unknown } | undefined;
 }
 
 /** The main thread's end of the dispatcher. */
 export class DispatcherLink {
   readonly memory: ProtocolMemory;
-  readonly ledger: Ledger;
+  readonly accounts: AccountTable;
   readonly inbox: Inbox<Notice>;
-  readonly #protocol: Protocol;
+  readonly events: EventStream;
+  /** This is set if an error has stopped the dispatcher. */
+  failure: { thrown: unknown } | undefined;
+  readonly protocol: Protocol;
   readonly #worker: Worker;
   readonly #exited: Promise<unknown>;
-  readonly #askers: ((totals: EncodedTotals | undefined) => void)[] = [];
+  readonly #askers: ((totals: Totals) => void)[] = [];
   readonly #onNotice: (notice: Notice) => void;
-  #last: { totals: EncodedTotals | undefined } | undefined;
+  #last: { totals: Totals } | undefined;
   #isBusy = true;
 
   constructor(
-    { maxThreads, scheduling, graceMs, killGraceMs, onStuck, record, isCrowded }: LiveSettings,
+    settings: LiveSettings,
     { holdFor = 0, entry }: DispatcherPlan,
     outputCounters: SharedArrayBuffer,
     onNotice: (notice: Notice) => void,
   ) {
-    const ledger = allocateLedger(maxThreads);
+    const { scheduling, graceMs, killGraceMs, onStuck, startsEarly, record } = settings;
+    const accounts = allocateAccounts(slotsFor(settings));
     const { port1, port2 } = new MessageChannel();
-    this.memory = allocateProtocol(maxThreads);
-    this.ledger = new Ledger(ledger);
-    this.ledger.epochMs = holdFor > 0 ? Infinity : clockMs();
+    this.memory = allocateProtocol(slotsFor(settings));
+    this.accounts = new AccountTable(accounts);
+    this.accounts.epochMs = holdFor > 0 ? Infinity : clockMs();
     this.inbox = new Inbox(port1, (notice) => this.#receive(notice));
-    this.#protocol = new Protocol(this.memory);
+    this.events = new EventStream(this.accounts);
+    this.protocol = new Protocol(this.memory);
     this.#onNotice = onNotice;
 
-    const rules = { settings: scheduling, graceMs, killGraceMs, onStuck, record, isCrowded, holdFor };
-    const setup: DispatcherSetup = { ...rules, protocol: this.memory, ledger, outputCounters, port: port2 };
-    this.#worker = new Worker(entry?.path ?? builtPath('runtime/live/dispatcher/main.js'), {
+    const rules = { settings: scheduling, graceMs, killGraceMs, onStuck, startsEarly, record, holdFor };
+    const setup: DispatcherSetup = { ...rules, protocol: this.memory, accounts, outputCounters, port: port2 };
+    this.#worker = new Worker(entry?.path ?? builtPath('runtime/live/dispatcher/bundle.cjs'), {
       workerData: { ...setup, entryData: entry?.data },
       transferList: [port2],
       execArgv: [],
+      // Otherwise Node would read one from a polluted Object.prototype.
+      env: undefined,
     });
     let cause: unknown = new Error('the dispatcher ended unexpectedly');
     this.#worker.on('error', (error) => {
@@ -73,31 +85,30 @@ export class DispatcherLink {
 
   send(command: Command): void {
     this.inbox.port.postMessage(command);
-    this.#protocol.flagMail();
-    // A load calls for nothing until its thread has news, and that rings.
-    if (command.type !== 'load') this.#protocol.ring();
+    this.protocol.flagCommand();
+    // A load calls for nothing until its thread has news, which brings a signal of its own.
+    if (command.type !== 'load' && command.type !== 'describe') this.protocol.signal();
   }
 
-  ring(): void {
-    this.#protocol.ring();
+  /** Resolves when the dispatcher has no more to say of the process, also if the dispatcher itself has ended. */
+  async accountClosed(slot: number, pid: number): Promise<void> {
+    while (!this.#last && !this.accounts.isClosed(slot, pid)) await this.accounts.nextClosing(slot, pid);
   }
 
-  /** Lets a process that waits for a result to be collected go on, once the result's callbacks have run. */
-  collect(): void {
-    setImmediate(() => this.#protocol.collect());
+  /** After a shutdown, these are the last totals. */
+  async totals(): Promise<EncodedTotals> {
+    if (!this.#last) {
+      this.#worker.ref();
+      this.send({ type: 'totals' });
+    }
+    const totals = this.#last ? this.#last.totals : await new Promise<Totals>((answer) => this.#askers.push(answer));
+    if (!totals) throw this.failure?.thrown;
+    return totals;
   }
 
-  /** The last ones, once it has ended. Undefined if it failed. */
-  totals(): Promise<EncodedTotals | undefined> {
-    if (this.#last) return Promise.resolve(this.#last.totals);
-    this.#worker.ref();
-    this.send({ type: 'totals' });
-    return new Promise((resolve) => this.#askers.push(resolve));
-  }
-
-  async shutDown(): Promise<void> {
+  /** The dispatcher must have been sent `shutdown`. */
+  async untilShutDown(): Promise<void> {
     this.isBusy = true;
-    this.send({ type: 'shutdown' });
     const timer = setTimeout(() => this.#worker.terminate(), SHUTDOWN_MS);
     await this.#exited;
     clearTimeout(timer);
@@ -105,15 +116,25 @@ export class DispatcherLink {
 
   #receive(notice: Notice): void {
     if (this.#last) return;
-    if (notice.type === 'totals') {
+    if (notice.type === 'events') {
+      for (const event of notice.events) this.events.emit(event);
+    } else if (notice.type === 'totals') {
       this.#askers.shift()?.(notice.totals);
       this.isBusy = this.#isBusy;
     } else if (notice.type === 'ended') {
       this.#last = notice;
+      this.failure = notice.error && { thrown: reviveOwnError(unpackThrow(notice.error)) };
+      this.accounts.wakeWaiters();
       for (const answer of this.#askers.splice(0)) answer(notice.totals);
       // A user's policy may have left a timer running.
       void this.#worker.terminate();
     }
     this.#onNotice(notice);
   }
+}
+
+/** An error from the dispatcher's thread arrives as a plain one. Callers tell these two kinds by their class. */
+function reviveOwnError(error: unknown): unknown {
+  const type = [InputError, PolicyError].find(({ name }) => name === (error as Error | null)?.name);
+  return type ? Object.setPrototypeOf(error, type.prototype) : error;
 }

@@ -1,24 +1,17 @@
 import { basename } from 'node:path';
-import type { TransferListItem } from 'node:worker_threads';
-import { Process, type ProcessState } from '../../kernel/process.ts';
-import { type ProcessResult, type ProcessStatus, processRow } from '../../metrics/result.ts';
-import { FINEST_SCALE, roundMs } from '../../time.ts';
+import { fileURLToPath } from 'node:url';
+import type { ProcessIdentity } from '../../kernel/process.ts';
+import type { ProcessResult, ProcessStatus } from '../../metrics/result.ts';
+import type { Account } from '../account-table.ts';
 import { clockMs } from '../clock.ts';
-import type { LedgerEntry } from '../ledger.ts';
-import type { TaskRequest } from '../messages.ts';
+import type { LiveSettings, RunOptions } from '../options.ts';
 import { TaskError } from '../task-error.ts';
-import { describeThrow } from '../thrown.ts';
-import type { Outcome } from '../worker/execution.ts';
+import { describeThrow, type Outcome } from '../thrown.ts';
 import type { DispatcherLink } from './dispatcher-link.ts';
+import { accountNow, type JobStats, liveRow } from './job-stats.ts';
 import type { Thread } from './thread.ts';
 
-/** A process's row of a result. Until its promise settles, `status` is its state and `finishTick` is null. */
-export interface JobStats extends Omit<ProcessResult, 'status' | 'finishTick'> {
-  status: ProcessStatus | ProcessState;
-  finishTick: number | null;
-  /** Until it settles: its MLFQ level, where 0 is the top. */
-  level?: number;
-}
+export type { JobStats };
 
 /** A task that has been handed to a scheduler. Once it has ended, `pause`, `resume` and `kill` do nothing. */
 export interface Job<T = unknown> {
@@ -34,66 +27,114 @@ export interface Job<T = unknown> {
   stats(): JobStats;
 }
 
-export interface JobSpec extends Omit<TaskRequest, 'isAlone'> {
-  pid: number;
-  label: string | undefined;
-  signal: AbortSignal | null | undefined;
-  transferList: readonly TransferListItem[] | undefined;
-  cpuLimitMs: number;
-  priority: number | undefined;
-  tickets: number | undefined;
-  arrivalTick: number;
-  burstTicks: number;
-  parent: LiveJob | undefined;
+/** What the package's own commands may say of a task, and users may not. */
+export interface Privileges {
+  pid?: number;
+  builtIn?: boolean;
+  arrivalTick?: number;
+  burstTicks?: number;
+  period?: number | undefined;
+  deadlineTick?: number | undefined;
+  parent?: LiveJob;
+  /** The job is refused with this error. */
+  refusal?: Error | undefined;
+  /** The job goes to this thread if that is free now, whatever the policy would say. */
+  thread?: Thread | undefined;
+  kind?: string | undefined;
+  /** Nobody will pause the job or read its `stats`, so it may start directly. */
+  isUnobserved?: boolean;
 }
 
 export interface JobHost {
   readonly dispatcher: DispatcherLink;
-  readonly tickMs: number;
-  settle(job: LiveJob): void;
+  readonly settings: LiveSettings;
+  settle(job: LiveJob, outcome: Outcome): void;
 }
 
-const TIME_IN = { ready: 'waitTime', running: 'cpuTime', blocked: 'blockedTime', paused: 'pausedTime' } as const;
+type End = { status: ProcessStatus; outcome: Outcome; account: Account | undefined };
 
 /** A job as the main thread sees it: queued, then on a thread, then settled, exactly once. */
 export class LiveJob<T = unknown> implements Job<T> {
   readonly pid: number;
   readonly name: string;
+  readonly kind: string;
   readonly result: Promise<T>;
-  readonly spec: JobSpec;
+  readonly url: string;
+  readonly options: RunOptions;
+  readonly privileges: Privileges;
   readonly parent: LiveJob | undefined;
+  readonly submittedAtMs = clockMs();
+  args: unknown;
   thread: Thread | undefined;
-  /** What its thread has said of it. A kill overrules this. */
-  outcome: Outcome | undefined;
+  /** Ranked admission chose it to run now, so it may start early. */
+  isDue = false;
+  /** It is set if the job ended without the dispatcher, which then has no account of it. */
+  directCpuMs: number | undefined;
 
   readonly #host: JobHost;
-  readonly #submittedAtMs = clockMs();
   #resolve!: (value: unknown) => void;
   #reject!: (error: unknown) => void;
-  #killedBy: TaskError | undefined;
+  #killedBy: Error | undefined;
   #pause: { ticket: number; stopped: Promise<void>; confirm(): void } | undefined;
   #pauses = 0;
-  #end: { status: ProcessStatus; outcome: Outcome; entry: LedgerEntry } | undefined;
+  #end: End | undefined;
   #onAbort: (() => void) | undefined;
 
-  constructor(spec: JobSpec, host: JobHost) {
-    this.pid = spec.pid;
-    this.name = spec.label ?? defaultName(spec.url);
-    this.spec = spec;
-    this.parent = spec.parent;
+  /** The job takes `options` for its own. */
+  constructor(pid: number, url: string, args: unknown, options: RunOptions, privileges: Privileges, host: JobHost) {
+    this.pid = pid;
+    this.url = url;
+    this.args = args;
+    this.options = options;
+    this.privileges = privileges;
+    this.parent = privileges.parent;
     this.#host = host;
+    this.name = options.label ?? namesOf(url).base;
+    const { exportName } = this;
+    this.kind =
+      privileges.kind ??
+      options.label ??
+      (exportName === 'default' ? namesOf(url).path : `${namesOf(url).path}#${exportName}`);
     this.result = new Promise((resolve, reject) => {
       this.#resolve = resolve as (value: unknown) => void;
       this.#reject = reject;
     });
   }
 
+  get exportName(): string {
+    return this.options.name ?? (this.parent || this.privileges.builtIn ? 'default' : this.#host.settings.name);
+  }
+
+  get cpuLimitMs(): number {
+    return this.options.cpuLimitMs ?? this.#host.settings.cpuLimitMs;
+  }
+
+  get identity(): ProcessIdentity {
+    const { pid, name, kind } = this;
+    const { priority, tickets, queue } = this.options;
+    const { period, deadlineTick } = this.privileges;
+    return { pid, name, kind, priority, tickets, queue, period, deadlineTick };
+  }
+
+  get mayStartDirectly(): boolean {
+    const { priority, tickets, queue } = this.options;
+    return (
+      this.privileges.isUnobserved === true &&
+      this.cpuLimitMs === Infinity &&
+      (priority ?? tickets ?? queue) === undefined
+    );
+  }
+
+  /** It is 0 until the job has settled. */
+  get cpuMs(): number {
+    return this.directCpuMs ?? this.#end?.account?.cpuMs ?? 0;
+  }
+
   get isSettled(): boolean {
     return this.#end !== undefined;
   }
 
-  /** It has been killed, and will soon give up its thread. */
-  get isDoomed(): boolean {
+  get isKilled(): boolean {
     return this.#killedBy !== undefined;
   }
 
@@ -124,27 +165,27 @@ export class LiveJob<T = unknown> implements Job<T> {
 
   stats(): JobStats {
     if (this.#end) return this.row();
-    const entry = this.#entryNow();
-    return { ...this.#row('ok', entry), status: entry.state, finishTick: null, level: entry.level };
+    const account = this.#accountNow();
+    return { ...liveRow(this, 'ok', account), status: account.state, finishTick: null, level: account.level };
   }
 
-  /** Of a job that has settled. */
+  /** The job must have settled. */
   row(): ProcessResult {
-    const { status, outcome, entry } = this.#end as { status: ProcessStatus; outcome: Outcome; entry: LedgerEntry };
+    const { status, outcome, account = this.#accountNow() } = this.#end as End;
     const ending = 'value' in outcome ? { result: outcome.value } : { error: describeThrow(outcome.thrown) };
-    return { ...this.#row(status, entry), ...ending };
+    return { ...liveRow(this, status, account), ...ending };
   }
 
   /** The first reason stands. */
-  killWith(reason: TaskError): void {
+  killWith(reason: Error): void {
     if (this.#end || this.#killedBy) return;
     this.#killedBy = reason;
     if (this.thread) this.#send('kill');
-    else this.#host.settle(this);
+    else this.#host.settle(this, { thrown: reason });
   }
 
   watchSignal(): void {
-    const { signal } = this.spec;
+    const { signal } = this.options;
     if (!signal) return;
     this.#onAbort = () =>
       this.killWith(new TaskError('ABORT_ERR', `${this.name} was aborted`, { cause: signal.reason }));
@@ -152,24 +193,11 @@ export class LiveJob<T = unknown> implements Job<T> {
     else signal.addEventListener('abort', this.#onAbort, { once: true });
   }
 
-  /** Tells the dispatcher of the process. This must come before its thread is given the task. */
-  load(thread: Thread, isAlone: boolean): void {
-    const { pid, name } = this;
-    const { priority, tickets, cpuLimitMs, arrivalTick, burstTicks } = this.spec;
-    const { slot } = thread;
-    this.thread = thread;
-    this.#host.dispatcher.send({
-      type: 'load',
-      slot,
-      pid,
-      name,
-      priority,
-      tickets,
-      cpuLimitMs,
-      arrivalTick,
-      burstTicks,
-      isAlone,
-    });
+  /** Tells the dispatcher of the process. */
+  load({ slot }: Thread): void {
+    const { identity, cpuLimitMs } = this;
+    const { arrivalTick = 0, burstTicks = 0 } = this.privileges;
+    this.#host.dispatcher.send({ type: 'load', slot, identity, cpuLimitMs, arrivalTick, burstTicks });
     if (this.#pause) this.#sendPause();
   }
 
@@ -177,64 +205,32 @@ export class LiveJob<T = unknown> implements Job<T> {
     if (this.#pause?.ticket === ticket) this.#pause.confirm();
   }
 
-  /** Settles the promise, with the accounts as the dispatcher closed them. */
-  conclude(): ProcessStatus {
-    const entry = this.#entryNow();
-    const killedBy = this.#verdict(entry) ?? this.#killedBy;
-    const outcome = killedBy ? { thrown: killedBy } : (this.outcome ?? { thrown: this.#deathOfThread() });
+  /** Settles the promise. A kill overrules whatever the task itself came to. */
+  conclude(own: Outcome): ProcessStatus {
+    const account = this.directCpuMs === undefined ? this.#accountNow() : undefined;
+    const killedBy = (account && this.#dispatchersKill(account)) ?? this.#killedBy;
+    const outcome = killedBy ? { thrown: killedBy } : own;
     const status = killedBy ? 'killed' : 'value' in outcome ? 'ok' : 'failed';
-    this.#end = { status, outcome, entry };
-    this.thread = this.spec.args = this.spec.transferList = undefined;
+    this.#end = { status, outcome, account };
+    this.thread = this.args = this.options.transferList = undefined;
     this.#pause?.confirm();
-    if (this.#onAbort) this.spec.signal?.removeEventListener('abort', this.#onAbort);
+    if (this.#onAbort) this.options.signal?.removeEventListener('abort', this.#onAbort);
     if ('value' in outcome) this.#resolve(outcome.value);
     else this.#reject(outcome.thrown);
     return status;
   }
 
-  #verdict({ verdict }: LedgerEntry): TaskError | undefined {
-    if (verdict === 'none') return undefined;
-    return verdict === 'stuck'
+  #dispatchersKill({ killReason }: Account): TaskError | undefined {
+    if (killReason === 'none') return undefined;
+    return killReason === 'stuck'
       ? new TaskError('ERR_TICKSLICE_STUCK', `${this.name} reached no checkpoint in its grace time, and was killed`)
-      : new TaskError('ERR_TICKSLICE_CPU_LIMIT', `${this.name} used up its CPU limit of ${this.spec.cpuLimitMs} ms`);
+      : new TaskError('ERR_TICKSLICE_CPU_LIMIT', `${this.name} used up its CPU limit of ${this.cpuLimitMs} ms`);
   }
 
-  #deathOfThread(): unknown {
-    const { error, exitCode } = this.thread?.death ?? {};
-    if ((error as { code?: string } | undefined)?.code === 'ERR_WORKER_OUT_OF_MEMORY') {
-      return new TaskError('ERR_TICKSLICE_HEAP_LIMIT', `${this.name} outgrew its heap limit`, { cause: error });
-    }
-    return error ?? new TaskError('ERR_TICKSLICE_EXIT', `${this.name} ended its thread with exit code ${exitCode}`);
-  }
-
-  /** The published accounts, with the stay that is under way counted up to now. */
-  #entryNow(): LedgerEntry {
-    const { dispatcher, tickMs } = this.#host;
-    const published = this.thread && dispatcher.ledger.read(this.thread.slot, this.pid);
-    if (published?.state === 'zombie') return published;
-    const asOfMs = clockMs();
-    const wall = { asOfMs, admittedAtMs: 0, waitMs: 0, cpuMs: 0, stuck: false, verdict: 'none' } as const;
-    const entry: LedgerEntry = published ?? { ...new Process(this), ...wall };
-    const { state } = entry;
-    const since = Math.max(entry.since, Math.round(((asOfMs - dispatcher.ledger.epochMs) / tickMs) * FINEST_SCALE));
-    if (state === 'new' || state === 'zombie') return { ...entry, since };
-    return {
-      ...entry,
-      since,
-      [TIME_IN[state]]: entry[TIME_IN[state]] + since - entry.since,
-      waitMs: entry.waitMs + (state === 'ready' ? asOfMs - entry.asOfMs : 0),
-      cpuMs: entry.cpuMs + (state === 'running' ? asOfMs - entry.asOfMs : 0),
-    };
-  }
-
-  #row(status: ProcessStatus, entry: LedgerEntry): ProcessResult {
-    return {
-      ...processRow(this.pid, this.name, status, entry, FINEST_SCALE),
-      waitMs: roundMs(entry.waitMs),
-      cpuMs: roundMs(entry.cpuMs),
-      admissionMs: roundMs(Math.max(0, (entry.admittedAtMs || entry.asOfMs) - this.#submittedAtMs)),
-      ...(entry.stuck && { stuck: true }),
-    };
+  #accountNow(): Account {
+    const { accounts } = this.#host.dispatcher;
+    const published = this.thread && accounts.read(this.thread.slot, this.pid);
+    return accountNow(published, accounts.epochMs, this.#host.settings.scheduling.tickMs);
   }
 
   #sendPause(): void {
@@ -246,7 +242,12 @@ export class LiveJob<T = unknown> implements Job<T> {
   }
 }
 
-function defaultName(url: string): string {
-  const file = basename(url).replace(/(\.[^.?#]*)?([?#].*)?$/, '');
-  return file.includes('%') ? decodeURIComponent(file) : file;
+let lastNames = { url: '', path: '', base: '' };
+
+/** Most calls repeat the last file, and parsing its URL would cost as much as the rest of a job. */
+function namesOf(url: string): { path: string; base: string } {
+  if (url === lastNames.url) return lastNames;
+  const path = fileURLToPath(url);
+  lastNames = { url, path, base: basename(path).replace(/\.[^.]*$/, '') };
+  return lastNames;
 }

@@ -7,6 +7,8 @@ interface RecordedProcess {
   bursts: number[];
   priority?: number;
   tickets?: number;
+  queue?: number;
+  deadline?: number;
 }
 
 /** An ordinary workload, which `simulate` takes and which can be saved as JSON. */
@@ -40,9 +42,16 @@ export class Recorder {
     if (burstsMs.length > 1 && burstsMs.at(-1) === 0) burstsMs.pop();
     // A workload has no burst of no length, so a yield becomes the shortest block that there is.
     const bursts = burstsMs.map((ms) => Math.max(1, Math.round((ms / this.#tickMs) * FINEST_SCALE)) / FINEST_SCALE);
-    const { priority, tickets } = job.spec;
+    const { priority, tickets, queue } = job.options;
+    const { deadlineTick } = job.privileges;
+    // Each release is recorded as a process of its own, so it keeps its deadline and loses its period.
+    const deadline =
+      deadlineTick && Math.max(1, Math.round((deadlineTick - arrivalTick) * FINEST_SCALE)) / FINEST_SCALE;
     const rank = { ...(priority !== undefined && { priority }), ...(tickets !== undefined && { tickets }) };
-    this.#processes.push([job.pid, { name, arrival: arrivalTick, bursts, ...rank }]);
+    this.#processes.push([
+      job.pid,
+      { name, arrival: arrivalTick, bursts, ...rank, ...(queue && { queue }), ...(deadline && { deadline }) },
+    ]);
   }
 
   /** In pid order, with time counted from the first arrival's whole tick. */

@@ -1,101 +1,107 @@
+import { closeSync } from 'node:fs';
 import { pathToFileURL } from 'node:url';
-import { MessageChannel, type TransferListItem, type Worker } from 'node:worker_threads';
-import { Piscina } from 'piscina';
-import { type Compiler, WORKER_EXEC_ARGV } from '../../loader/compiler.ts';
+import { MessageChannel } from 'node:worker_threads';
+import type { Compiler } from '../../loader/compiler.ts';
 import { lingeringThreads } from '../exit.ts';
-import type { TaskReply, TaskRequest, WorkerNotice, WorkerSetup } from '../messages.ts';
-import type { LiveSettings } from '../options.ts';
+import type { WorkerNotice, WorkerSetup } from '../messages.ts';
+import { fileUrlOf, type LiveSettings } from '../options.ts';
+import { Protocol, Reading } from '../protocol.ts';
 import { builtPath } from './built.ts';
 import { Inbox } from './inbox.ts';
-import type { LiveJob } from './job.ts';
+import { PiscinaWorker } from './piscina-worker.ts';
+
+/** A check of a task's files costs as much as a tiny task, so a pool makes one only this often. */
+const EDIT_CHECK_MS = 5;
 
 export interface ThreadKit extends Pick<WorkerSetup, 'protocol' | 'outputCounters'> {
   settings: LiveSettings;
   compiler: Compiler;
-  onNotice(thread: Thread, notice: WorkerNotice): void;
+  onNotice(thread: Thread, notice: Exclude<WorkerNotice, { type: 'value' }>): void;
+  onStart(thread: Thread): void;
   onExit(thread: Thread): void;
 }
 
-/**
- * One worker thread, as a piscina pool of its own. A parked task holds its thread, and a shared pool would choose
- * the thread, queue behind one that is booting, and replace one that was ended: all of that is admission's to decide.
- */
+/** A worker thread as the main thread sees it. */
 export class Thread {
   readonly slot: number;
-  readonly started: Promise<void>;
+  /** A thread that started later has a larger one. */
+  readonly id: number;
+  readonly piscina: PiscinaWorker;
   readonly inbox: Inbox<WorkerNotice>;
-  job: LiveJob | undefined;
-  /** It must not get another task. */
-  spent = false;
+  /** The process that it runs, or 0. */
+  pid = 0;
+  hasHadJob = false;
+  /** Something of an earlier task is left on it, so it must not get another. */
+  isTainted = false;
   /** It has died, or been told to. */
   isEnding = false;
-  /** Why it died, if it was not told to. */
-  death: { error?: Error; exitCode?: number } = {};
+  /** This says why it died, if it was not told to. */
+  readonly death: { error?: Error; exitCode?: number } = {};
+  /** It has loaded these modules, or will have before its first task. */
+  readonly loaded = new Set<string>();
   idleSinceMs = 0;
-  readonly #pool: Piscina;
+  #value: { value: unknown } | undefined;
 
-  constructor(slot: number, kit: ThreadKit) {
-    const { resourceLimits, workerData, env, execArgv, niceIncrement = 0, graceMs, isCrowded } = kit.settings;
+  constructor(slot: number, { settings, compiler, protocol, outputCounters, onNotice, onExit }: ThreadKit) {
+    const { graceMs, filename, minThreads, cpuLimitMs, execArgv = process.execArgv } = settings;
+    const isRanked = settings.admission === 'ranked';
+    // Top-level code that runs ahead is outside the schedule, where no limit could end it.
+    const preloads = filename && (isRanked || minThreads > 0) && cpuLimitMs === Infinity;
+    const preloadUrl = preloads ? fileUrlOf(filename) : undefined;
+    const rules = {
+      graceMs,
+      preloadUrl,
+      execArgv,
+      blocksInSleepingCalls: settings.onStuck === 'lend',
+      editCheckMs: isRanked ? EDIT_CHECK_MS : 0,
+    };
+    const { port1, port2: port } = new MessageChannel();
+    const { link, transferList } = compiler.connect();
+    const taskModuleUrl = pathToFileURL(builtPath('task.js')).href;
+    const setup = { slot, protocol, outputCounters, ...rules, compiler: link, taskModuleUrl, port };
     this.slot = slot;
-    this.#pool = new Piscina({
-      filename: builtPath('runtime/live/worker/bundle.cjs'),
-      name: 'run',
-      minThreads: 1,
-      maxThreads: 1,
-      idleTimeout: Infinity,
-      // Its own use of Atomics would stop the worker's event loop between tasks.
-      atomics: 'disabled',
-      recordTiming: false,
-      execArgv: [...WORKER_EXEC_ARGV, ...execArgv],
-      workerData,
-      niceIncrement,
-      ...(resourceLimits && { resourceLimits }),
-      ...(env && { env: env as Record<string, string> }),
+    if (preloadUrl) this.loaded.add(preloadUrl);
+    this.piscina = new PiscinaWorker(settings, setup, [port, ...transferList]);
+    this.id = this.piscina.worker.threadId;
+    this.inbox = new Inbox(port1, (notice) => {
+      if (notice.type === 'value') this.#value = notice;
+      else onNotice(this, notice);
     });
-    // From here on a thread that dies is not replaced.
-    this.#pool.options.minThreads = 0;
-    this.#pool.on('error', () => {});
-
-    const { port1, port2 } = new MessageChannel();
-    this.inbox = new Inbox(port1, (notice) => kit.onNotice(this, notice));
-    const worker = this.#pool.threads[0] as Worker;
-    worker.prependListener('error', (error) => {
+    this.piscina.worker.prependListener('error', (error) => {
       this.isEnding = true;
       this.death.error = error;
     });
-    worker.prependListener('exit', (exitCode) => {
+    this.piscina.worker.prependListener('exit', (exitCode) => {
       this.isEnding = true;
       this.death.exitCode = exitCode;
       lingeringThreads.delete(this);
       this.inbox.drain();
       port1.close();
-      kit.onExit(this);
+      if (!settings.trackUnmanagedFds) closeFilesOf(slot, new Protocol(protocol));
+      onExit(this);
     });
-
-    const { link, transferList } = kit.compiler.connect();
-    const { protocol, outputCounters } = kit;
-    const setup: WorkerSetup = {
-      slot,
-      protocol,
-      outputCounters,
-      graceMs,
-      isCrowded,
-      compiler: link,
-      taskModuleUrl: pathToFileURL(builtPath('task.js')).href,
-      port: port2,
-    };
-    this.started = this.#pool.run(setup, { name: 'setUp', transferList: [port2, ...transferList] as never });
   }
 
-  run(request: TaskRequest, transferList: readonly TransferListItem[] | undefined): Promise<TaskReply> {
-    return this.#pool.run(request, { transferList: transferList as never });
+  /** A result that is an object comes on the port, ahead of the reply. */
+  takeValue(): { value: unknown } | undefined {
+    const value = this.#value;
+    this.#value = undefined;
+    return value;
   }
 
-  /** It exits at once, unless it is inside a native call. */
   end(): void {
     if (this.isEnding) return;
     this.isEnding = true;
     lingeringThreads.add(this);
-    void this.#pool.destroy();
+    this.piscina.end();
+  }
+}
+
+/** Node closes a thread's descriptors with it only if it tracks them. */
+function closeFilesOf(slot: number, protocol: Protocol): void {
+  for (const reading of [Reading.statusFile, Reading.clockFile]) {
+    const file = protocol.read(slot, reading);
+    protocol.write(slot, reading, -1);
+    if (file > 0) closeSync(file);
   }
 }

@@ -1,8 +1,7 @@
-import { setImmediate } from '../clock.ts';
+import { clockMs, setImmediate, setTimeout } from '../clock.ts';
 import { TaskError } from '../task-error.ts';
-import type { Seat } from './seat.ts';
-
-export type Outcome = { value: unknown } | { thrown: unknown };
+import type { Outcome } from '../thrown.ts';
+import type { CpuClaim } from './cpu-claim.ts';
 
 /** V8 wants 40 KB of stack to compile a function, and any function may need compiling again. */
 const STACK_PROBE = new Array<number>(6000).fill(0);
@@ -17,25 +16,33 @@ export class Execution {
   killed = false;
   /** It failed outside its own promise, so parts of it may still be waiting to run. */
   crashed = false;
-  readonly #seat: Seat;
+  readonly #claim: CpuClaim;
   readonly #onEnd: (outcome: Outcome) => void;
   #outcome: Outcome | undefined;
   /** It needs no CPU any more. */
   #dismissed = false;
+  /** It has spent this long in its event loop with nothing to do. */
+  #awaitedMs = 0;
+  #blockedAtMs = 0;
 
-  /** The seat holds a CPU already. */
-  constructor(url: string, seat: Seat, onEnd: (outcome: Outcome) => void) {
+  /** The claim holds a CPU already. */
+  constructor(url: string, claim: CpuClaim, onEnd: (outcome: Outcome) => void) {
     this.url = url;
-    this.#seat = seat;
+    this.#claim = claim;
     this.#onEnd = onEnd;
     setImmediate(this.#endOfTurn);
   }
 
+  get hasOutcome(): boolean {
+    return this.#outcome !== undefined;
+  }
+
   /** Call it before any callback. It must not throw, so a kill waits for the next checkpoint. */
   ensureCpu(): void {
-    if (this.#seat.holding || this.#dismissed) return;
+    if (this.#claim.holding || this.#dismissed) return;
+    this.#awaitedMs += clockMs() - this.#blockedAtMs;
     setImmediate(this.#endOfTurn);
-    this.#seat.wake();
+    this.#claim.wake();
   }
 
   /** The slow path of a checkpoint. */
@@ -43,37 +50,37 @@ export class Execution {
     // A stack overflow half-way through a hand-over would lose it. Without room, the next checkpoint will do.
     if (this.#dismissed || !hasStackRoom()) return;
     this.ensureCpu();
-    this.#seat.obey();
+    this.#claim.obey();
     this.throwIfKilled();
   }
 
   sleep(ms: number, nextBurstTicks = 0): void {
     this.#prepareToBlock();
     this.throwIfKilled();
-    this.#seat.sleep(ms, nextBurstTicks);
+    this.#claim.sleep(ms, nextBurstTicks);
     this.throwIfKilled();
   }
 
   /** Gives the CPU up for a synchronous wait that the dispatcher cannot time. */
   blocking<T>(wait: () => T, nextBurstTicks = 0): T {
     this.#prepareToBlock();
-    this.#seat.block();
+    this.#claim.block();
     try {
       return wait();
     } finally {
-      this.#seat.wake(nextBurstTicks);
+      this.#claim.wake(nextBurstTicks);
     }
   }
 
   /** A last block, after which the task ends without queuing again. */
   finalBlock(wait: () => void): void {
-    this.#seat.block();
+    this.#claim.block();
     this.#dismissed = true;
     wait();
   }
 
   throwIfKilled(): void {
-    if (!this.#seat.takeKill()) return;
+    if (!this.#claim.takeKill()) return;
     this.killed = true;
     throw new TaskError('ERR_TICKSLICE_KILLED', 'the task was killed');
   }
@@ -90,6 +97,20 @@ export class Execution {
     if (!this.#outcome || 'value' in this.#outcome) this.#outcome = { thrown };
   }
 
+  /**
+   * A callback of an earlier task has thrown, such as that of a connection which this task reuses. This task may be
+   * waiting for what the callback would have done, so it fails with that error once it has waited for `patienceMs`.
+   */
+  suspect(thrown: unknown, patienceMs: number): void {
+    const untilMs = this.#awaitedMs + patienceMs;
+    const check = (): void => {
+      if (this.#outcome) return;
+      if (this.#awaitedMs >= untilMs) this.crash(thrown);
+      else setTimeout(check, Math.min(untilMs - this.#awaitedMs, 60_000));
+    };
+    check();
+  }
+
   #prepareToBlock(): void {
     probeStack();
     this.ensureCpu();
@@ -97,7 +118,8 @@ export class Execution {
 
   readonly #endOfTurn = (): void => {
     if (this.#outcome) this.#onEnd(this.#outcome);
-    else this.#seat.block();
+    else this.#claim.block();
+    this.#blockedAtMs = clockMs();
   };
 }
 

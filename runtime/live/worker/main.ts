@@ -3,15 +3,30 @@
  * may use `import.meta`. As ES modules, the same code costs each thread over a megabyte more; and piscina would
  * `require` it, which before Node 24 aborts the program if the thread is ended meanwhile.
  */
+import { setImmediate } from '../clock.ts';
 import type { TaskReply, TaskRequest, WorkerSetup } from '../messages.ts';
 import { TaskThread } from './task-thread.ts';
 import { thisThread } from './this-thread.ts';
 
-export function setUp(setup: WorkerSetup): void {
-  thisThread.host = new TaskThread(setup);
-  thisThread.word = thisThread.host.seat.word;
+let taskThread: TaskThread | undefined;
+let markReady: () => void;
+/** The first task can be sent while the thread starts, and piscina may then call `run` before `setUp`. */
+const ready = new Promise<void>((resolve) => {
+  markReady = resolve;
+});
+
+export async function setUp(setup: WorkerSetup): Promise<void> {
+  const thread = new TaskThread(setup);
+  thisThread.host = thread;
+  thisThread.word = thread.claim.word;
+  await thread.preload();
+  // The answer to this call must go out first, or the thread would count as starting for as long as its first task ran.
+  setImmediate(() => {
+    taskThread = thread;
+    markReady();
+  });
 }
 
 export function run(request: TaskRequest): Promise<TaskReply> {
-  return (thisThread.host as TaskThread).run(request);
+  return taskThread ? taskThread.run(request) : ready.then(() => run(request));
 }

@@ -1,56 +1,87 @@
-import { AsyncLocalStorage, createHook, executionAsyncId } from 'node:async_hooks';
+import { AsyncLocalStorage, createHook } from 'node:async_hooks';
 import type { TransferListItem } from 'node:worker_threads';
 import { type Namespace, type PreparedTask, TaskLoader } from '../../loader/task-loader.ts';
 import { parkFor } from '../clock.ts';
 import type { PackedOutcome, TaskReply, TaskRequest, WorkerNotice, WorkerSetup } from '../messages.ts';
 import { redirectOutput } from '../output.ts';
-import { Protocol } from '../protocol.ts';
+import { Protocol, Reading } from '../protocol.ts';
 import { TaskError } from '../task-error.ts';
-import { packThrow } from '../thrown.ts';
+import { type Outcome, packThrow } from '../thrown.ts';
 import * as api from './api.ts';
 import { Children } from './children.ts';
-import { Execution, type Outcome } from './execution.ts';
-import { Seat } from './seat.ts';
-import { Strays } from './strays.ts';
+import { CpuClaim } from './cpu-claim.ts';
+import { Execution } from './execution.ts';
+import { Leftovers } from './leftovers.ts';
+import { blockInSleepingCalls } from './sleeping-calls.ts';
+import type { TaskHost } from './this-thread.ts';
+import { isInTimer, onUncaught } from './uncaught.ts';
 
 // What `Piscina.move` puts on a result.
 const TRANSFERABLE = Symbol.for('Piscina.transferable');
 const VALUE = Symbol.for('Piscina.valueOf');
 
+/** After an earlier task's callback has thrown, a task may wait for this many times `graceMs` before it fails too. */
+const SUSPECT_FACTOR = 4;
+
 /** A worker thread: it runs one task at a time, and keeps each one's faults its own. */
-export class TaskThread {
-  readonly seat: Seat;
+export class TaskThread implements TaskHost {
+  readonly claim: CpuClaim;
   readonly children: Children;
   current: Execution | undefined;
 
   readonly #setup: WorkerSetup;
-  readonly #strays: Strays;
+  readonly #leftovers: Leftovers;
   /** The task that started the code now running, which need not be the current one. */
   readonly #owner = new AsyncLocalStorage<Execution>();
   readonly #builtIns = new Map<string, PreparedTask>();
+  readonly #protocol: Protocol;
+  /** These modules have run their top-level code on this thread. */
+  readonly #loaded = new Set<string>();
   #loader: TaskLoader | undefined;
+  /** The CPU clock read this when the first load of a module began. */
+  #loadingSinceMs: number | undefined;
 
   constructor(setup: WorkerSetup) {
     this.#setup = setup;
-    this.seat = new Seat(new Protocol(setup.protocol), setup.slot, setup.isCrowded);
+    this.#protocol = new Protocol(setup.protocol);
+    this.claim = new CpuClaim(this.#protocol, setup.slot);
     this.children = new Children(setup.port);
-    this.#strays = new Strays(setup.graceMs);
+    this.#leftovers = new Leftovers(setup.graceMs);
     redirectOutput(setup.port, setup.outputCounters, (wait) => this.#blocking(wait));
     createHook({ before: () => this.current?.ensureCpu() }).enable();
     this.#guardProcess();
+    if (setup.blocksInSleepingCalls)
+      blockInSleepingCalls((wait) => (this.claim.holding ? this.#blocking(wait) : wait()));
+    process.execArgv = [...setup.execArgv];
+  }
+
+  /** Loads the scheduler's own `filename`, outside the schedule. If that fails, the first task gets the error. */
+  async preload(): Promise<void> {
+    const { slot, preloadUrl } = this.#setup;
+    this.#protocol.write(slot, Reading.costMs, 0);
+    this.#startLoading(0);
+    if (preloadUrl) {
+      this.#protocol.setParked(slot, false);
+      try {
+        await this.#prepareModule(preloadUrl).evaluate();
+        this.#loaded.add(preloadUrl);
+      } catch {}
+      this.#protocol.setParked(slot, true);
+    }
+    this.#endLoading();
   }
 
   /** A checkpoint has found the state word set. */
   stop(): void {
     if (this.current) this.current.stop();
-    else this.#strays.checkpoint();
+    else this.#leftovers.checkpoint();
   }
 
   #createLoader(): TaskLoader {
     return new TaskLoader(this.#setup.compiler, {
-      word: this.seat.word,
+      word: this.claim.word,
       stop: () => this.stop(),
-      blocking: (wait) => this.#blocking(wait),
+      blocking: (wait) => this.#awaitCompiler(wait),
       taskModule: { url: this.#setup.taskModuleUrl, exports: api },
     });
   }
@@ -71,8 +102,38 @@ export class TaskThread {
 
   #prepare({ url, builtIn }: TaskRequest): PreparedTask | Promise<PreparedTask> {
     if (builtIn) return this.#builtIns.get(url) ?? this.#importBuiltIn(url);
+    if (!this.#loaded.has(url)) this.#startLoading(this.claim.cpuClock());
+    return this.#prepareModule(url);
+  }
+
+  #prepareModule(url: string): PreparedTask {
     this.#loader ??= this.#createLoader();
-    return this.#loader.prepare(url);
+    return this.#loader.prepare(url, this.#setup.editCheckMs);
+  }
+
+  /** Admission weighs what a thread costs, and must not take a task that waits for the compiler for one that is idle. */
+  #startLoading(cpuMs: number): void {
+    this.#loadingSinceMs = cpuMs;
+    this.#protocol.write(this.#setup.slot, Reading.isLoading, 1);
+  }
+
+  #endLoading(): void {
+    if (this.#loadingSinceMs === undefined) return;
+    const { slot } = this.#setup;
+    const costMs = this.#protocol.read(slot, Reading.costMs) + this.claim.cpuClock() - this.#loadingSinceMs;
+    this.#protocol.write(slot, Reading.costMs, costMs);
+    this.#protocol.write(slot, Reading.isLoading, 0);
+    this.#loadingSinceMs = undefined;
+  }
+
+  #awaitCompiler<T>(wait: () => T): T {
+    if (this.#loadingSinceMs !== undefined) return this.#blocking(wait);
+    this.#startLoading(this.claim.cpuClock());
+    try {
+      return this.#blocking(wait);
+    } finally {
+      this.#endLoading();
+    }
   }
 
   async #importBuiltIn(url: string): Promise<PreparedTask> {
@@ -83,32 +144,37 @@ export class TaskThread {
   }
 
   #refuse(thrown: unknown, reply: (reply: TaskReply) => void): void {
-    this.seat.exit();
-    reply({ outcome: { thrown: packThrow(thrown) }, spent: false });
+    this.#endLoading();
+    this.claim.exit();
+    reply({ outcome: { thrown: packThrow(thrown) }, isTainted: false });
   }
 
   #start(request: TaskRequest, prepared: PreparedTask, reply: (reply: TaskReply) => void): void {
-    if (!this.seat.arrive(request.isAlone)) {
+    if (!this.claim.arrive()) {
       this.#refuse(new TaskError('ERR_TICKSLICE_KILLED', 'the task was killed before it ran'), reply);
       return;
     }
-    const execution: Execution = new Execution(request.url, this.seat, (outcome) =>
+    const execution: Execution = new Execution(request.url, this.claim, (outcome) =>
       this.#end(execution, outcome, reply),
     );
     this.current = execution;
-    void this.#owner.run(execution, perform, execution, prepared, request);
+    void this.#owner.run(execution, perform, execution, prepared, request, () => {
+      this.#loaded.add(request.url);
+      this.#endLoading();
+    });
   }
 
   #end(execution: Execution, outcome: Outcome, reply: (reply: TaskReply) => void): void {
     const packed = this.#pack(outcome);
     // A kill that was ignored, or that left work pending, has left the thread in a state that nobody chose.
-    const spent = execution.crashed || (execution.killed && ('value' in outcome || hasWorkPending()));
+    const isTainted = execution.crashed || (execution.killed && ('value' in outcome || hasWorkPending()));
     this.current = undefined;
     this.children.disown();
-    this.seat.exit();
-    reply({ outcome: packed, spent });
+    this.#endLoading();
+    this.claim.exit();
+    reply({ outcome: packed, isTainted });
     // Piscina sends the reply in a microtask. After that, nothing more may run here.
-    if (spent) queueMicrotask(() => process.nextTick(parkFor, Infinity));
+    if (isTainted) queueMicrotask(() => process.nextTick(parkFor, Infinity));
   }
 
   /** Cloning can run the task's getters, so it is done on the task's CPU. */
@@ -131,17 +197,7 @@ export class TaskThread {
   }
 
   #guardProcess(): void {
-    let last: { thrown: unknown } | undefined;
-    // As in Node, a task that listens for these has dealt with them.
-    process.on('unhandledRejection', (thrown) => {
-      if (process.listenerCount('unhandledRejection') === 1) this.#blame(thrown);
-    });
-    process.on('uncaughtException', (thrown) => {
-      // Node 22 and 24 can report a callback's throw again, outside any callback, where its owner may be lost.
-      const isRepeat = last !== undefined && Object.is(thrown, last.thrown) && executionAsyncId() === 0;
-      last = isRepeat ? undefined : { thrown };
-      if (!isRepeat && process.listenerCount('uncaughtException') === 1) this.#blame(thrown);
-    });
+    onUncaught((thrown) => this.#blame(thrown));
     const { exit } = process;
     process.exit = (code): never => {
       if (this.current && this.#culprit() === this.current) return exit.call(process, code);
@@ -151,7 +207,7 @@ export class TaskThread {
     process.on('exit', () => {
       if (!this.current) return;
       this.current = undefined;
-      this.seat.exit();
+      this.claim.exit();
     });
   }
 
@@ -161,8 +217,13 @@ export class TaskThread {
 
   #blame(thrown: unknown): void {
     const culprit = this.#culprit();
-    if (culprit && culprit === this.current) culprit.crash(thrown);
-    else this.#post({ type: 'stray', url: culprit?.url ?? 'a task', thrown: packThrow(thrown) });
+    // A timer can come due between a task's return and the end of its turn, and such luck must not fail the task.
+    if (culprit && culprit === this.current && !(culprit.hasOutcome && isInTimer())) {
+      culprit.crash(thrown);
+      return;
+    }
+    this.#post({ type: 'stray', url: culprit?.url ?? 'a task', thrown: packThrow(thrown) });
+    this.current?.suspect(thrown, SUSPECT_FACTOR * this.#setup.graceMs);
   }
 
   #post(notice: WorkerNotice, transferList?: TransferListItem[]): void {
@@ -174,6 +235,7 @@ async function perform(
   execution: Execution,
   prepared: PreparedTask,
   { url, exportName, args }: TaskRequest,
+  onLoaded: () => void,
 ): Promise<void> {
   try {
     const evaluated = prepared.evaluate();
@@ -181,6 +243,7 @@ async function perform(
     // As in piscina, a module may export a promise of its function.
     if (task instanceof Promise) task = await task;
     if (typeof task !== 'function') throw new TypeError(`${url} has no function as its "${exportName}" export`);
+    onLoaded();
     execution.throwIfKilled();
     execution.settle({ value: await task(args) });
   } catch (thrown) {

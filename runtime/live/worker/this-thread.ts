@@ -1,7 +1,16 @@
-import type { TaskThread } from './task-thread.ts';
+import type { Children } from './children.ts';
+import type { CpuClaim } from './cpu-claim.ts';
+import type { Execution } from './execution.ts';
+
+export interface TaskHost {
+  readonly claim: CpuClaim;
+  readonly children: Children;
+  readonly current: Execution | undefined;
+  stop(): void;
+}
 
 interface ThisThread {
-  host: TaskThread | undefined;
+  host: TaskHost | undefined;
   word: Int32Array;
 }
 

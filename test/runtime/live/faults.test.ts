@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { Pool } from '../../../dist/index.js';
 import { open, rejection, SPINNER, shared, taskFolder, until } from './support.ts';
 
 const { folder, task, program } = taskFolder();
@@ -231,6 +232,30 @@ describe('the watchdog', () => {
     await until(async () => (await scheduler.stats()).threads === 1);
     task('', 'gate');
     await until(async () => (await scheduler.stats()).threads === 0);
+  });
+
+  test('a task whose thread destroy() has ended is not stuck, though the main thread is then held up', async () => {
+    const { scheduler } = open({ killGraceMs: 200 });
+    const flags = shared();
+    const job = scheduler.spawn(spinner, flags);
+    await until(() => flags[0]);
+    void scheduler.destroy();
+    Atomics.wait(flags, 7, 0, 600);
+    await rejection(job.result);
+    expect(job.stats()).not.toHaveProperty('stuck');
+  });
+
+  test('a task whose thread an abort has ended gets no warning', async () => {
+    const seen = warnings();
+    const pool = new Pool({ filename: stuck, onStuck: 'detach', graceMs: 60_000, killGraceMs: 20 });
+    const [flags, controller] = [shared(), new AbortController()];
+    const result = rejection(pool.run(flags, { signal: controller.signal }));
+    await until(() => flags[0]);
+    controller.abort();
+    Atomics.wait(flags, 7, 0, 200);
+    expect((await result).name).toBe('AbortError');
+    await pool.destroy();
+    expect(seen).toEqual([]);
   });
 
   test('with checkpoints off, a loop is stuck unless it places its own', async () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { KILL, Protocol, STOP } from '../../../runtime/live/protocol.ts';
+import { directModel } from './interleavings/direct.ts';
 import { explore } from './interleavings/explore.ts';
 import { model } from './interleavings/model.ts';
 
@@ -33,21 +34,44 @@ describe('no interleaving has an overlap, a lost wake-up, a lost request or a de
     ['a block or a sleep in each worker', { quanta: 0, blocks: [1, 1] }],
     ['a quantum and a ping', { quanta: 1, blocks: [0, 0], pings: 1 }],
     ['a quantum and a kill', { quanta: 1, blocks: [0, 0], kill: true }],
-    ['three quanta with offers', { quanta: 3, blocks: [0, 0], offers: 'plain' }],
-    ['three quanta with heirs that ask', { quanta: 3, blocks: [0, 0], offers: 'rousing' }],
-    ['an offer, and a block or a sleep', { quanta: 1, blocks: [1, 0], offers: 'plain' }],
-    ['an heir that asks, and a block or a sleep', { quanta: 1, blocks: [1, 0], offers: 'rousing' }],
-    ['an offer and a ping', { quanta: 1, blocks: [0, 0], pings: 1, offers: 'plain' }],
-    ['an heir that asks, and a kill', { quanta: 1, blocks: [0, 0], kill: true, offers: 'rousing' }],
+    ['three quanta with offers', { quanta: 3, blocks: [0, 0], offers: true }],
+    ['an offer, and a block or a sleep', { quanta: 1, blocks: [1, 0], offers: true }],
+    ['a lent CPU, and a block or a sleep', { quanta: 1, blocks: [1, 0], lends: true }],
+    ['a lent CPU after an offer', { quanta: 2, blocks: [0, 0], lends: true, offers: true }],
+    ['an offer and a ping', { quanta: 1, blocks: [0, 0], pings: 1, offers: true }],
+    ['an offer and a kill', { quanta: 1, blocks: [0, 0], kill: true, offers: true }],
   ])('%s', (_, scenario) => {
     const { fault, trace, endings } = explore(model(scenario));
     expect(fault, trace.join('\n')).toBeUndefined();
     // The search went as deep as the scenario allows.
     const usedAll = ([dispatcher, first, second]) =>
-      dispatcher.quanta + dispatcher.pings + first.blocks + second.blocks === 0 && first.thrown === !!scenario.kill;
+      dispatcher.quanta + dispatcher.pings + dispatcher.lends + first.blocks + second.blocks === 0 &&
+      first.thrown === !!scenario.kill;
     expect(endings.some(usedAll)).toBe(true);
     const handOvers = endings.reduce((most, [dispatcher]) => Math.max(most, dispatcher.handOvers), 0);
     expect(handOvers).toBe(scenario.offers ? scenario.quanta : 0);
+  });
+});
+
+describe('a task that may start directly', () => {
+  test.each([
+    ['alone', {}, ['booked', 'unseen']],
+    ['with a rival that is sent after it', { rival: true }, ['booked', 'unseen']],
+    ['that blocks', { blocks: true, rival: true }, ['booked']],
+    ['whose reply is lost', { losesReply: true }, ['booked', 'unseen']],
+  ])('%s never overlaps another, and is counted exactly once', (_, scenario, ways) => {
+    const { fault, trace, endings } = explore(directModel(scenario));
+    expect(fault, trace.join('\n')).toBeUndefined();
+    expect([...new Set(endings.map(([main]) => main.counted))].sort()).toEqual(ways);
+  });
+
+  test('overlaps its rival if the dispatcher takes the permits before the marks', () => {
+    expect(explore(directModel({ rival: true }, { takesPermitsFirst: true })).fault).toMatch(/^overlap|^deadlock/);
+  });
+
+  test('is stranded if its permit waits although its slot has news', () => {
+    expect(explore(directModel({ early: true, blocks: true })).fault).toBeUndefined();
+    expect(explore(directModel({ early: true, blocks: true }, { ignoresMarks: true })).fault).toMatch(/^deadlock/);
   });
 });
 
@@ -83,22 +107,22 @@ describe('a planted fault is found', () => {
       super.grant(slot);
     }
   }
-  class SilencesBellLate extends Protocol {
+  class ClearsSignalLate extends Protocol {
     takeMarks(slots) {
       super.takeMarks(slots);
-      this.awaitBell(0);
+      this.awaitSignal(0);
     }
   }
 
   test.each([
     ['a grant before the holder has parked', { grantsEarly: true }, /^overlap/],
     ['a grant with no notify', droppingNotify((words) => !isHeader(words)), /^deadlock.*worker/],
-    ['a ring with no notify', droppingNotify(isHeader), /^deadlock.*dispatcher/],
+    ['a signal with no notify', droppingNotify(isHeader), /^deadlock.*dispatcher/],
     ['a wait on a value that was read again', waitsOnAFreshValue, /^deadlock/],
-    ['a bell that is silenced after the marks are taken', { Protocol: SilencesBellLate }, /^deadlock/],
+    ['a signal that is cleared after the marks are taken', { Protocol: ClearsSignalLate }, /^deadlock/],
     ['bits that are set in two steps', inTwoSteps('or', (word, bits) => word | bits), LOST_UPDATE],
     ['bits that are cleared in two steps', inTwoSteps('and', (word, bits) => word & bits), LOST_UPDATE],
-    ['a hand-over after its offer was withdrawn', ignoresWithdrawal, /^deadlock|^overlap/, { offers: 'plain' }],
+    ['a hand-over after its offer was withdrawn', ignoresWithdrawal, /^deadlock|^overlap/, { offers: true }],
     ['a grant that keeps the last stop request', keepsStop, /^stale request/],
     [
       'a grant that drops a kill',

@@ -59,7 +59,8 @@ describe('on real threads', () => {
         for (let round = 0; round < 8; round++) {
           for (const end = performance.now() + (seed + round) % 4; performance.now() < end; );
           if (round % 3 === 0) sleep(2); else if (round % 3 === 1) yieldCpu();
-          else await new Promise((resolve) => setTimeout(resolve, 2));
+          // A timer alone is no block if it is due before the thread has left the event loop's timer phase.
+          else await new Promise((resolve) => setImmediate(setTimeout, resolve, 2));
         }
       };`);
       const { scheduler, events } = open({ policy, quantum: 1, minThreads: 4 });
@@ -88,10 +89,12 @@ describe('on real threads', () => {
     const flags = shared();
     const hog = scheduler.spawn(spinner, flags);
     await until(() => hog.stats().level === 1);
-    // The hog ends only when told to, so this can return only by preempting it.
-    expect(await scheduler.run(20, { filename: task('export default (n) => n + 1') })).toBe(21);
+    // The hog ends only when told to, so the newcomer can start only by preempting it. Its end is not awaited first:
+    // a cold thread can use up the quantum too, and the newcomer then rightly waits behind the hog.
+    const newcomer = scheduler.spawn(task('export default (n) => n + 1'), 20);
+    await until(() => newcomer.stats().responseTicks !== null);
     Atomics.store(flags, 1, 1);
-    await hog.result;
+    expect(await Promise.all([newcomer.result, hog.result])).toEqual([21, 'done']);
     const levels = events.filter(({ pid }) => pid === hog.pid).map(({ level }) => level);
     expect(levels.join('')).toMatch(/^0+1+$/);
     expect(hog.stats().preemptions).toBeGreaterThan(0);

@@ -1,19 +1,29 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { withReleases } from '../../../../workloads/releases.ts';
 import { parseWorkload } from '../../../../workloads/schema.ts';
 import { simulate } from '../../../../workloads/simulate.ts';
 import { runVirtually } from './virtual.ts';
 
-const run = (processes, options, threads) => runVirtually(parseWorkload({ processes }).processes, options, threads);
-
-const UNKNOWN_CORES = new Array(100).fill(Number.NaN);
+const run = (processes, options, threads) =>
+  runVirtually(withReleases(parseWorkload({ processes }), options).processes, options, threads);
 
 function workloads(scale) {
   const ticks = (max) => fc.integer({ min: 1, max: max * scale });
   const later = fc.array(fc.tuple(ticks(12), ticks(25)), { maxLength: 3 });
   const bursts = fc.tuple(ticks(25), later).map((all) => all.flat(2));
   return fc
-    .array(fc.record({ arrival: fc.nat(30 * scale), bursts, priority: fc.nat(3), tickets: ticks(5) }), { minLength: 1 })
+    .array(
+      fc.record({
+        arrival: fc.nat(30 * scale),
+        bursts,
+        priority: fc.nat(3),
+        tickets: ticks(5),
+        queue: fc.constantFrom(1, 2),
+        deadline: ticks(60),
+      }),
+      { minLength: 1 },
+    )
     .map((processes) => processes.map((process, index) => ({ name: `p${index}`, ...process })));
 }
 
@@ -41,9 +51,28 @@ describe('with threads that take no time to start or stop, the dispatcher', () =
     { policy: 'srtf' },
     { policy: 'hrrn' },
     { policy: 'priority', preemptive: true },
+    { policy: 'priority', priorityOrder: 'high', roundRobin: true, quantum: 4, preemptive: true },
+    { policy: 'priority', aging: 3 },
+    { policy: 'priority', aging: 3, preemptive: true },
+    { policy: 'priority', aging: 5, preemptive: true, roundRobin: true, quantum: 4 },
+    { policy: 'mlq', quantum: 4 },
+    { policy: 'mlq', levels: [2, 4], levelPreempts: false },
+    { policy: 'mlfq', levels: [1, 2, 4, 8], demoteAlone: false, levelPreempts: false },
+    { policy: 'rr', quantum: 4, ioFirst: true },
+    { policy: 'mlfq', quantum: 4, ioFirst: true },
+    { policy: 'ljf' },
+    { policy: 'lrtf' },
+    { policy: 'edf' },
     { policy: 'stride', quantum: 4 },
     { policy: 'lottery', quantum: 4, seed: 7 },
   ])("gives the simulator's schedule, ties and all, under %j", (options) => expectExact(workloads(1), options));
+
+  test.each(['rm', 'edf'])("gives the simulator's schedule of periodic processes under %s", (policy) => {
+    const periodic = workloads(1).map((all) =>
+      all.slice(0, 3).map((one) => ({ ...one, period: 20 + 10 * one.priority })),
+    );
+    expectExact(periodic, { policy, until: 80 });
+  });
 
   // Real threads on two CPUs never stop at one instant, so the dispatcher has no rule for it. Large times avoid ties.
   test.each(['fcfs', 'rr', 'mlfq', 'srtf'])("gives the simulator's schedule on several CPUs under %s", (policy) =>
@@ -56,6 +85,12 @@ describe('with threads that take no time to start or stop, the dispatcher', () =
     { policy: 'mlfq' },
     { policy: 'mlfq', preempted: 'tail' },
     { policy: 'mlfq', boost: 2_000_003 },
+    { policy: 'rr', ioFirst: true },
+    { policy: 'mlq' },
+    { policy: 'mlq', cpus: 3 },
+    { policy: 'mlfq', levels: [200_003, 400_009, 800_011], demoteAlone: false, levelPreempts: false },
+    { policy: 'mlfq', levels: [200_003, 400_009, 800_011], demoteAlone: false, levelPreempts: false, cpus: 3 },
+    { policy: 'priority', preemptive: true, aging: 300_007, cpus: 2 },
     { policy: 'rr', cpus: 3 },
     { policy: 'mlfq', cpus: 3 },
     { policy: 'mlfq', cpus: 3, levels: [200_003, 400_009, 800_011] },
@@ -63,41 +98,16 @@ describe('with threads that take no time to start or stop, the dispatcher', () =
     expectExact(fc.noBias(workloads(100_000)), { quantum: 400_009, ...options }, { declares: false }),
   );
 
-  test.each(['rr', 'mlfq'])("gives the simulator's schedule under %s with every core busy, too", (policy) =>
-    expectExact(
-      fc.noBias(workloads(100_000)),
-      { policy, quantum: 400_009, cpus: 2 },
-      { declares: false, cores: UNKNOWN_CORES },
-    ),
-  );
-
   test('takes one turn for each direct hand-over, and two for any other', () => {
     const hogs = ['a', 'b'].map((name) => ({ name, bursts: [50.5] }));
     const turns = (declares) => run(hogs, { policy: 'rr', quantum: 1 }, { declares }).turns;
-    expect([turns(false), turns(true)]).toEqual([105, 205]);
+    expect([turns(false), turns(true)]).toEqual([104, 204]);
   });
 
-  test.each([
-    [0, [1, 0, 0]],
-    [1, [0, 1, 0]],
-  ])('with every core busy, of two equals stops the one on core %i, where the newcomer wakes', (core, preemptions) => {
-    const processes = [0, 1, 30].map((arrival) => ({ name: `p${arrival}`, arrival, bursts: [arrival < 30 ? 50 : 2] }));
-    const { entries } = run(processes, { policy: 'mlfq', cpus: 2 }, { declares: false, cores: [0, 1, core] });
-    expect(entries.map((entry) => entry.preemptions)).toEqual(preemptions);
-  });
-
-  test('with every core busy, takes two turns for a short task: at its arrival and at its exit', () => {
-    const hog = { name: 'hog', bursts: [50] };
-    const crowded = (processes) => run(processes, { policy: 'mlfq' }, { declares: false, cores: [0, 0] });
-    const { turns, entries } = crowded([hog, { name: 'short', arrival: 30, bursts: [2] }]);
-    expect(turns - crowded([hog]).turns).toBe(2);
-    expect(entries.map(({ waitTime }) => waitTime)).toEqual([2000, 0]);
-  });
-
-  test('stops the lowest in rank, whichever core it is on', () => {
+  test('stops the lowest in rank', () => {
     const processes = [0, 27, 30].map((arrival) => ({ name: `p${arrival}`, arrival, bursts: [arrival < 30 ? 50 : 1] }));
     const options = { policy: 'mlfq', cpus: 2, levels: [2, 20, 'fcfs'] };
-    const { entries } = run(processes, options, { declares: false, cores: [0, 1, 1] });
+    const { entries } = run(processes, options, { declares: false });
     expect(entries.map((entry) => entry.preemptions)).toEqual([1, 0, 0]);
   });
 
@@ -107,9 +117,19 @@ describe('with threads that take no time to start or stop, the dispatcher', () =
     expect(entries[1].firstRanAt).toBeLessThan(2010);
   });
 
+  test.each([
+    ['keeps the CPU of a holder that sleeps as briefly as in a garbage collection', 60, false],
+    ['lends the CPU of a holder that stays asleep', 500, true],
+  ])('%s', (_, wakesAt, lends) => {
+    const sleeper = { name: 'sleeper', arrival: 0, bursts: [600], sleep: [20, wakesAt] };
+    const processes = [sleeper, { name: 'next', arrival: 0, bursts: [5] }];
+    const { entries } = runVirtually(processes, { policy: 'fcfs' }, { declares: false, onStuck: 'lend' });
+    expect(entries[1].since < entries[0].since).toBe(lends);
+  });
+
   test('sleeps to the next deadline, and not to each tick', () => {
-    // Its admission, the early turn before its arrival, its arrival and its exit.
-    expect(run([{ name: 'long', bursts: [50] }], { policy: 'fcfs' }).turns).toBe(4);
+    // Its admission, its arrival and its exit.
+    expect(run([{ name: 'long', bursts: [50] }], { policy: 'fcfs' }).turns).toBe(3);
   });
 
   test('does not interrupt a process that has no rival', () => {

@@ -2,15 +2,15 @@ import { interval, merge, take, timer } from 'rxjs';
 import { expect, test } from 'vitest';
 import { PreciseScheduler } from '../../../../runtime/live/dispatcher/precise-scheduler.ts';
 
-/** Runs a stream on a bell that rings at the given times, and lists when it emitted. */
-function times(makeStream, ringsMs = [], wakesEarly = false) {
+/** Runs a stream with signals at the given times, and lists when it emitted. */
+function times(makeStream, signalsMs = [], wakesEarly = false) {
   let nowMs = 0;
   const clock = new PreciseScheduler({
     now: () => nowMs,
     wait(timeoutMs) {
-      const rings = ringsMs[0] <= nowMs + timeoutMs;
-      nowMs = rings ? ringsMs.shift() : nowMs + (wakesEarly ? Math.min(timeoutMs, 0.125) : timeoutMs);
-      return rings;
+      const isSignalled = signalsMs[0] <= nowMs + timeoutMs;
+      nowMs = isSignalled ? signalsMs.shift() : nowMs + (wakesEarly ? Math.min(timeoutMs, 0.125) : timeoutMs);
+      return isSignalled;
     },
   });
   const seen = [];
@@ -22,8 +22,8 @@ test('an interval can go below a millisecond', () => {
   expect(times((clock) => interval(0.25, clock).pipe(take(3)))).toEqual([0.25, 0.5, 0.75]);
 });
 
-test('a ring is heard at once, and does not move a deadline', () => {
-  expect(times((clock) => merge(clock.rings$, timer(5, clock)).pipe(take(3)), [1, 7])).toEqual([1, 5, 7]);
+test('a signal is heard at once, and does not move a deadline', () => {
+  expect(times((clock) => merge(clock.signals$, timer(5, clock)).pipe(take(3)), [1, 7])).toEqual([1, 5, 7]);
 });
 
 test('a sleep that ends early fires nothing', () => {

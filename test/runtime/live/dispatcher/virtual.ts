@@ -1,17 +1,10 @@
 import { burstAt } from '../../../../runtime/bursts.ts';
+import { AccountTable, allocateAccounts } from '../../../../runtime/live/account-table.ts';
 import { Dispatcher } from '../../../../runtime/live/dispatcher/dispatcher.ts';
-import { allocateLedger, Ledger } from '../../../../runtime/live/ledger.ts';
 import { allocateProtocol, BLOCKED, PING, Protocol, Reading, STOP, WANTS } from '../../../../runtime/live/protocol.ts';
 import { resolveSettings } from '../../../../runtime/settings.ts';
 
 const EPOCH_MS = 1024;
-const DONOR = 0x7ff00;
-const ASLEEP = Symbol('asleep');
-const NEVER_WAITING = Object.assign(Object.create(Atomics), {
-  wait() {
-    throw ASLEEP;
-  },
-});
 
 /** A thread that takes no time to start or stop, and otherwise keeps to the protocol as a real one does. */
 class IdealThread {
@@ -21,8 +14,8 @@ class IdealThread {
 
   constructor(protocol, slot, process, declares) {
     Object.assign(this, { protocol, slot, process, declares, leftMs: process.bursts[0] });
-    protocol.write(slot, Reading.wantedAt, 1);
     protocol.write(slot, Reading.statusFile, slot);
+    protocol.write(slot, Reading.wantedAt, 1);
     protocol.want(slot);
   }
 
@@ -34,23 +27,19 @@ class IdealThread {
       : protocol.read(slot, Reading.startedAt) + this.leftMs;
   }
 
-  claim() {
-    try {
-      this.protocol.awaitGrant(this.slot);
-    } catch (error) {
-      if (error !== ASLEEP) throw error;
-    }
+  /** `sleep` is a span of ticks in which the thread passes no checkpoint, and the system has it asleep. */
+  sleepsAt(nowMs) {
+    const [from, to] = this.process.sleep ?? [];
+    return nowMs >= EPOCH_MS + from && nowMs < EPOCH_MS + to;
   }
 
   step(nowMs) {
     const { protocol, slot } = this;
-    // As an heir it asks for its CPU, and then looks no further.
-    if (!this.holding && protocol.word(slot)[0] & DONOR) this.claim();
     if (!this.holding && !this.ended && protocol.isGranted(slot)) {
       this.holding = true;
       protocol.write(slot, Reading.startedAt, nowMs);
     }
-    if (!this.holding) return;
+    if (!this.holding || this.sleepsAt(nowMs)) return;
     if (protocol.requests(slot) & PING) protocol.answer(slot, PING);
     const isOver = nowMs >= this.burstEndsAtMs;
     if (!isOver && !(protocol.requests(slot) & STOP)) return;
@@ -69,49 +58,65 @@ class IdealThread {
 }
 
 /**
- * Runs the real dispatcher on a virtual clock. Each process's bursts must end with a CPU burst. Unless it `declares`
- * them, it is like a user's task, and may be handed a CPU directly. `cores` has the core of each one's thread.
+ * Sets the real dispatcher up on a virtual clock. Each process's bursts must end with a CPU burst. Unless it `declares`
+ * them, it is like a user's task, and may be handed a CPU directly.
  */
-export function runVirtually(processes, options, { declares = true, cores = undefined, graceMs = 2 ** 20 } = {}) {
-  const protocol = new Protocol(allocateProtocol(processes.length), NEVER_WAITING);
-  const buffer = allocateLedger(processes.length);
-  const ledger = new Ledger(buffer);
-  ledger.epochMs = EPOCH_MS;
-  const mail = processes.map(({ name, arrival, bursts, priority, tickets }, slot) => {
-    const identity = { pid: slot + 1, name, priority, tickets };
+export function setUpVirtually(processes, options, { declares = true, ...given } = {}) {
+  const protocol = new Protocol(allocateProtocol(processes.length));
+  const buffer = allocateAccounts(processes.length);
+  const accounts = new AccountTable(buffer);
+  accounts.epochMs = EPOCH_MS;
+  const commands = processes.map(({ arrival, bursts, sleep, ...traits }, slot) => {
+    const identity = { pid: slot + 1, ...traits };
     return {
       type: 'load',
       slot,
-      ...identity,
+      identity,
       cpuLimitMs: Infinity,
       arrivalTick: arrival,
       burstTicks: declares ? bursts[0] : 0,
     };
   });
-  let nowMs = 1;
-  const rules = { graceMs, killGraceMs: 2 ** 20, onStuck: 'detach', record: false, holdFor: 0 };
+  const clock = { nowMs: 1 };
+  const rules = { graceMs: 2 ** 20, killGraceMs: 2 ** 20, onStuck: 'detach', startsEarly: false, record: false };
   const dispatcher = new Dispatcher(
-    { ...rules, isCrowded: !!cores, settings: resolveSettings(options), ledger: buffer },
-    { protocol, now: () => nowMs, coreOf: (slot) => cores[slot], receive: () => mail.shift(), post: () => {} },
+    { ...rules, ...given, holdFor: 0, settings: resolveSettings(options), accounts: buffer },
+    {
+      protocol,
+      now: () => clock.nowMs,
+      isAsleep: (slot) => threads[slot].sleepsAt(clock.nowMs),
+      receive: () => commands.shift(),
+      post: () => {},
+    },
   );
-  protocol.flagMail();
+  protocol.flagCommand();
   const threads = processes.map((process, slot) => new IdealThread(protocol, slot, process, declares));
+  function send(command) {
+    commands.push(command);
+    protocol.flagCommand();
+  }
+  return { dispatcher, protocol, accounts, threads, clock, send };
+}
 
+/** Runs the processes to their end. */
+export function runVirtually(processes, options, rules) {
+  const { dispatcher, protocol, accounts, threads, clock } = setUpVirtually(processes, options, rules);
   let turns = 0;
   for (let deadlineMs = Infinity; ; ) {
-    // A hand-over takes three steps, in whichever order its two threads come.
-    for (const thread of [...threads, ...threads, ...threads]) thread.step(nowMs);
-    if (threads.filter(({ holding }) => holding).length > (options.cpus ?? 1)) throw new Error('too many run at once');
-    if (protocol.awaitBell(0) || deadlineMs <= nowMs) {
+    const { nowMs } = clock;
+    // A hand-over takes two steps, in whichever order its two threads come.
+    for (const thread of [...threads, ...threads]) thread.step(nowMs);
+    const running = threads.filter((thread) => thread.holding && !thread.sleepsAt(nowMs));
+    if (running.length > (options.cpus ?? 1)) throw new Error('too many run at once');
+    if (protocol.awaitSignal(0) || deadlineMs <= nowMs) {
       deadlineMs = dispatcher.turn();
-      dispatcher.offerCpu();
       if (++turns > 100_000) throw new Error('the dispatcher spins');
     } else if (threads.every(({ ended }) => ended)) {
-      const entries = threads.map((_, slot) => ledger.read(slot, slot + 1));
+      const entries = threads.map((_, slot) => accounts.read(slot, slot + 1));
       return { entries, summary: dispatcher.totals().summary, turns, deadlineMs };
     } else {
-      nowMs = Math.min(deadlineMs, ...threads.map((thread) => thread.burstEndsAtMs));
-      if (nowMs === Infinity) throw new Error('the dispatcher sleeps for good while a process is left');
+      clock.nowMs = Math.min(deadlineMs, ...threads.map((thread) => thread.burstEndsAtMs));
+      if (clock.nowMs === Infinity) throw new Error('the dispatcher sleeps for good while a process is left');
     }
   }
 }

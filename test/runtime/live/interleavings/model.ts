@@ -22,8 +22,10 @@ export interface Scenario {
   /** How many times each worker may block or sleep. */
   blocks: [number, number];
   pings?: number;
-  /** The next in the queue is named as heir, and the holder is asked to stop by the dispatcher, or by that heir. */
-  offers?: 'plain' | 'rousing';
+  /** The next in the queue is named as successor. */
+  offers?: boolean;
+  /** A holder that has been asked to stop may lose its CPU before it answers, and get it back. */
+  lends?: boolean;
   /** The main thread has the first worker killed, at any moment. */
   kill?: boolean;
 }
@@ -81,12 +83,11 @@ function work(slot, me, protocol, choose) {
 function book(slot, me, protocol) {
   const news = protocol.takeNews(slot);
   if (news & (STOPPED | BLOCKED | EXITED) && me.holder === slot) {
-    // A slow heir may ask too late, and cost a needless stop.
-    if (news & STOPPED && !me.asked && !me.offers)
-      throw new Error(`stale request: worker ${slot} stopped, and was not asked to`);
+    if (news & STOPPED && !me.asked) throw new Error(`stale request: worker ${slot} stopped, and was not asked to`);
     me.holder = NOBODY;
     me.asked = false;
   }
+  if (news & (STOPPED | BLOCKED | EXITED) && me.lender === slot) me.lender = NOBODY;
   if (news & EXITED) {
     me.ready = me.ready.filter((other) => other !== slot);
     me.exited[slot] = true;
@@ -99,30 +100,28 @@ function book(slot, me, protocol) {
 function dispatch(me, protocol, choose, plant) {
   if (me.phase === 'sleeping') {
     const hasTimer = me.holder !== NOBODY && ((me.quanta > 0 && !me.asked) || me.pings > 0);
-    // A donor does not ring, so here a timeout is the design. Time passes as well in a wait that takes no step.
-    protocol.awaitBell(me.heir !== NOBODY ? 0 : hasTimer ? 1 : Infinity);
-    me.phase = me.heir === NOBODY ? 'gathering' : 'withdrawing';
+    // A predecessor sends no signal, so here a timeout is the design. Time passes as well in a wait that takes no step.
+    protocol.awaitSignal(me.successor !== NOBODY ? 0 : hasTimer ? 1 : Infinity);
+    me.phase = me.successor === NOBODY ? 'gathering' : 'withdrawing';
   } else if (me.phase === 'withdrawing') {
-    if (protocol.withdraw(me.heir)) {
-      protocol.ask(me.holder, STOP);
-    } else {
+    if (!protocol.withdraw(me.successor)) {
       me.ready.push(me.holder);
       me.holder = me.ready.shift();
       me.asked = false;
       me.handOvers++;
     }
-    me.heir = NOBODY;
+    me.successor = NOBODY;
     me.phase = 'gathering';
   } else if (me.phase === 'gathering') {
     protocol.takeMarks(me.marks);
-    if (me.mail === 'expected' && protocol.takeMail()) me.mail = 'taken';
+    if (me.kill === 'expected' && protocol.takeCommandFlag()) me.kill = 'taken';
     me.phase = 'asking';
   } else if (me.marks.length > 0) {
     const slot = me.marks.shift();
     if (!me.exited[slot]) book(slot, me, protocol);
-  } else if (me.mail === 'taken') {
+  } else if (me.kill === 'taken') {
     if (!me.exited[VICTIM]) protocol.ask(VICTIM, KILL);
-    me.mail = 'obeyed';
+    me.kill = 'obeyed';
   } else if (me.phase === 'asking') {
     // Any turn may find that a deadline has passed, whatever woke the dispatcher.
     if (me.holder !== NOBODY && me.pings > 0 && choose(true, false)) {
@@ -131,31 +130,36 @@ function dispatch(me, protocol, choose, plant) {
     }
     if (me.holder !== NOBODY && me.quanta > 0 && !me.asked && choose(true, false)) {
       me.quanta--;
-      const heir = me.offers && me.ready.length > 0 && me.mail !== 'obeyed' ? me.ready[0] : NOBODY;
-      if (heir === NOBODY) protocol.ask(me.holder, STOP);
-      else protocol.offer(me.holder, heir, me.offers === 'rousing');
-      me.heir = heir;
+      const successor = me.offers && me.ready.length > 0 && me.kill !== 'obeyed' ? me.ready[0] : NOBODY;
+      if (successor === NOBODY) protocol.ask(me.holder, STOP);
+      else protocol.offer(me.holder, successor);
+      me.successor = successor;
       if (plant.grantsEarly) me.holder = NOBODY;
       else me.asked = true;
+    } else if (me.lends > 0 && me.asked && me.lender === NOBODY && me.ready.length > 0 && choose(true, false)) {
+      me.lends--;
+      Object.assign(me, { lender: me.holder, holder: NOBODY, asked: false });
     }
     me.phase = 'granting';
   } else {
-    if (me.holder === NOBODY && me.ready.length > 0) {
+    if (me.holder === NOBODY && me.lender !== NOBODY && (me.ready.length === 0 || choose(true, false))) {
+      Object.assign(me, { holder: me.lender, lender: NOBODY, asked: true });
+    } else if (me.holder === NOBODY && me.ready.length > 0) {
       me.holder = me.ready.shift();
       protocol.grant(me.holder);
     }
     me.phase = 'sleeping';
-    me.done = me.exited.every(Boolean) && me.mail !== 'expected';
+    me.done = me.exited.every(Boolean) && me.kill !== 'expected';
   }
 }
 
 function command(me, protocol) {
-  protocol.flagMail();
-  protocol.ring();
+  protocol.flagCommand();
+  protocol.signal();
   me.done = true;
 }
 
-export function model({ quanta, blocks, pings = 0, kill = false, offers }: Scenario, plant: Plant = {}): Model {
+export function model({ quanta, blocks, pings = 0, kill = false, offers, lends }: Scenario, plant: Plant = {}): Model {
   const memory = allocateProtocol(SLOTS.length);
   const observer = new Protocol(memory);
   const over = (atomics) => new (plant.Protocol ?? Protocol)(memory, plant.atomics?.(atomics) ?? atomics);
@@ -163,7 +167,9 @@ export function model({ quanta, blocks, pings = 0, kill = false, offers }: Scena
     holder: NOBODY,
     asked: false,
     offers,
-    heir: NOBODY,
+    lends: lends ? 1 : 0,
+    lender: NOBODY,
+    successor: NOBODY,
     handOvers: 0,
     marks: [],
     ready: [],
@@ -174,7 +180,7 @@ export function model({ quanta, blocks, pings = 0, kill = false, offers }: Scena
     threads: [
       {
         name: 'dispatcher',
-        state: { phase: 'sleeping', ...books, quanta, pings, mail: kill ? 'expected' : 'none', done: false },
+        state: { phase: 'sleeping', ...books, quanta, pings, kill: kill ? 'expected' : 'none', done: false },
         turn: (me, atomics, choose) => dispatch(me, over(atomics), choose, plant),
       },
       ...SLOTS.map((slot) => ({
@@ -186,13 +192,13 @@ export function model({ quanta, blocks, pings = 0, kill = false, offers }: Scena
     ],
     check([dispatcher, ...workers]) {
       const running = SLOTS.filter((slot) => workers[slot].phase === 'running');
-      if (running.length > 1) return 'overlap: both workers run';
+      if (running.filter((slot) => slot !== dispatcher.lender).length > 1) return 'overlap: both workers run';
       for (const slot of running) {
         const requests = observer.requests(slot);
-        if (dispatcher.holder === slot && dispatcher.asked && dispatcher.heir === NOBODY && !(requests & STOP))
+        if (dispatcher.holder === slot && dispatcher.asked && dispatcher.successor === NOBODY && !(requests & STOP))
           return 'lost request: a stop';
-        const isDoomed = slot === VICTIM && dispatcher.mail === 'obeyed' && !workers[slot].thrown;
-        if (isDoomed && !(requests & KILL)) return 'lost request: a kill';
+        const isKilled = slot === VICTIM && dispatcher.kill === 'obeyed' && !workers[slot].thrown;
+        if (isKilled && !(requests & KILL)) return 'lost request: a kill';
       }
       return undefined;
     },

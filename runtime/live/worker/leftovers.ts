@@ -5,7 +5,7 @@ import { TaskError } from '../task-error.ts';
  * Callbacks that finished tasks have left on an idle thread. They belong to no process, so nothing schedules them,
  * but one that never returns would hold up the next task. Its checkpoints throw once it has had the grace time.
  */
-export class Strays {
+export class Leftovers {
   readonly #graceMs: number;
   #deadlineMs = Infinity;
 

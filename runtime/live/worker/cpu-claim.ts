@@ -1,26 +1,28 @@
-import { clockMs, spin } from '../clock.ts';
-import { openOwnStatus } from '../cores.ts';
+import { clockMs } from '../clock.ts';
+import { openOwn } from '../cores.ts';
 import { BLOCKED, KILL, PING, type Protocol, Reading, STOP, WANTS } from '../protocol.ts';
-
-const COLLECTION_MS = 1;
-const SPIN_MS = 0.04;
+import { LostTime, openCpuClock } from './cpu-clock.ts';
 
 /** A thread's claim on a CPU: the worker's side of the protocol, with the clock readings that go with it. */
-export class Seat {
+export class CpuClaim {
   holding = false;
   /** From its last arrival or wake-up until it ran. */
   lastWakeMs = 0;
   readonly word: Int32Array;
+  readonly cpuClock: () => number;
+  readonly #lost: LostTime;
   readonly #protocol: Protocol;
   readonly #slot: number;
-  readonly #isCrowded: boolean;
 
-  constructor(protocol: Protocol, slot: number, isCrowded: boolean) {
-    this.#isCrowded = isCrowded;
+  constructor(protocol: Protocol, slot: number) {
     this.#protocol = protocol;
     this.#slot = slot;
     this.word = protocol.word(slot);
-    if (isCrowded) protocol.write(slot, Reading.statusFile, openOwnStatus());
+    protocol.write(slot, Reading.statusFile, openOwn('stat'));
+    const clockFile = openOwn('schedstat');
+    protocol.write(slot, Reading.clockFile, clockFile);
+    this.cpuClock = openCpuClock(clockFile);
+    this.#lost = new LostTime(this.cpuClock);
   }
 
   get isKilled(): boolean {
@@ -32,15 +34,15 @@ export class Seat {
     return this.#protocol.read(this.#slot, Reading.burstEndsAt);
   }
 
-  /** Queues for a first CPU. Returns false if the task was killed before it had one. */
-  arrive(isAlone: boolean): boolean {
-    const wantedAtMs = this.#want(0);
-    if (isAlone) this.#linger();
-    return this.#awaitGrant(KILL, wantedAtMs);
+  /** Takes a first CPU, by its permit or from the queue. Returns false if the task was killed before it had one. */
+  arrive(): boolean {
+    this.#start(false);
+    this.holding = this.#protocol.startDirectly(this.#slot);
+    return this.holding || this.#awaitGrant(KILL, this.#want(0), true);
   }
 
   wake(nextBurstTicks = 0): void {
-    this.#awaitGrant(0, this.#want(nextBurstTicks));
+    this.#awaitGrant(0, this.#want(nextBurstTicks), false);
   }
 
   block(): void {
@@ -54,7 +56,7 @@ export class Seat {
     this.#announceWant(nowMs + ms, nextBurstTicks);
     this.#release(nowMs);
     this.#protocol.leave(this.#slot, BLOCKED | WANTS);
-    this.#awaitGrant(0, nowMs + ms);
+    this.#awaitGrant(0, nowMs + ms, true);
   }
 
   /** Answers a ping, and parks if asked to. A kill is left for `takeKill`, and goes first. */
@@ -64,8 +66,10 @@ export class Seat {
     if (requests & STOP) {
       this.#release(clockMs());
       this.#protocol.stop(this.#slot);
-      this.#resume();
+      this.holding = this.#protocol.awaitGrant(this.#slot);
+      this.#start(true);
     } else if (requests & PING) {
+      this.#protocol.write(this.#slot, Reading.lostMs, this.#lost.update(clockMs()));
       this.#protocol.answer(this.#slot, PING);
     }
   }
@@ -77,13 +81,15 @@ export class Seat {
   }
 
   exit(): void {
-    if (this.holding) this.#release(clockMs());
-    if (this.#isCrowded) this.#protocol.flagResult();
+    if (this.holding) {
+      this.#release(clockMs());
+      if (this.#protocol.endDirectly(this.#slot)) return;
+    } else {
+      // A task that fails to load may have been granted a CPU that it never took.
+      this.#protocol.write(this.#slot, Reading.leftAt, clockMs());
+    }
     this.#protocol.exit(this.#slot);
   }
-
-  readonly #isGranted = (): boolean => this.#protocol.isGranted(this.#slot);
-  readonly #linger = (): boolean => spin(SPIN_MS, this.#isGranted);
 
   #want(nextBurstTicks: number): number {
     const nowMs = clockMs();
@@ -98,22 +104,22 @@ export class Seat {
   }
 
   #release(atMs: number): void {
+    this.#protocol.write(this.#slot, Reading.lostMs, this.#lost.update(atMs));
     this.#protocol.write(this.#slot, Reading.leftAt, atMs);
     this.holding = false;
   }
 
-  /** A thread that has just woken keeps its core for milliseconds, so a finished task's result is let through first. */
-  #resume(): void {
-    this.holding = this.#protocol.awaitGrant(this.#slot, 0, this.#linger);
-    if (this.#isCrowded) this.#protocol.awaitCollection(COLLECTION_MS);
-    this.#protocol.write(this.#slot, Reading.startedAt, clockMs());
+  #awaitGrant(orUntil: number, wantedAtMs: number, wasParked: boolean): boolean {
+    this.holding = this.#protocol.awaitGrant(this.#slot, orUntil);
+    this.lastWakeMs = Math.max(0, this.#start(wasParked) - wantedAtMs);
+    return this.holding;
   }
 
-  #awaitGrant(orUntil: number, wantedAtMs: number): boolean {
-    this.holding = this.#protocol.awaitGrant(this.#slot, orUntil, this.#linger);
+  #start(wasParked: boolean): number {
     const nowMs = clockMs();
+    this.#lost.start(nowMs, wasParked);
+    this.#protocol.write(this.#slot, Reading.lostMs, 0);
     this.#protocol.write(this.#slot, Reading.startedAt, nowMs);
-    this.lastWakeMs = Math.max(0, nowMs - wantedAtMs);
-    return this.holding;
+    return nowMs;
   }
 }

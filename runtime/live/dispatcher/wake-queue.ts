@@ -1,0 +1,79 @@
+import { Heap, type HeapEntry } from '../../heap.ts';
+import type { TieStep } from '../../settings.ts';
+import { FINEST_SCALE, toUnits } from '../../time.ts';
+import type { LiveProcess } from './live-process.ts';
+import type { Timebase } from './timebase.ts';
+
+/** This lets the threads that were admitted last fall quiet before tick 0. */
+const LEAD_MS = 5;
+
+export interface WakeUp {
+  readonly live: LiveProcess;
+  readonly atMs: number;
+}
+
+/** The processes that will join the ready queue at a known time: those that arrive, and those that wake. */
+export class WakeQueue {
+  readonly #heap = new Heap<WakeUp>();
+  readonly #entries = new Map<LiveProcess, HeapEntry<WakeUp>>();
+  readonly #time: Timebase;
+  readonly #arrivalsFirst: boolean;
+  /** These were admitted while the clock is held, when no tick has a time yet. */
+  readonly #held = new Set<LiveProcess>();
+  #holdFor: number;
+
+  constructor(time: Timebase, tieOrder: readonly TieStep[], holdFor: number) {
+    this.#time = time;
+    this.#arrivalsFirst = tieOrder.indexOf('arrival') < tieOrder.indexOf('io');
+    this.#holdFor = holdFor;
+  }
+
+  get deadlineMs(): number {
+    return this.#heap.minKey;
+  }
+
+  add(live: LiveProcess, atMs: number): void {
+    this.#entries.set(live, this.#heap.push({ live, atMs }, atMs));
+  }
+
+  addArrival(live: LiveProcess): void {
+    if (this.#time.epochMs === Infinity) {
+      this.#held.add(live);
+      this.countAdmission();
+    } else {
+      const dueMs = this.#time.msAt(toUnits(live.load.arrivalTick, FINEST_SCALE));
+      this.add(live, Math.max(live.history.admittedAtMs, dueMs));
+    }
+  }
+
+  cancel(live: LiveProcess): void {
+    const entry = this.#entries.get(live);
+    if (entry) this.#heap.remove(entry);
+    this.#entries.delete(live);
+    this.#held.delete(live);
+  }
+
+  /** One more admission is over, well or badly. */
+  countAdmission(): void {
+    if (--this.#holdFor === 0) this.startClock();
+  }
+
+  startClock(): void {
+    if (this.#time.epochMs !== Infinity) return;
+    this.#time.epochMs = this.#time.nowMs + LEAD_MS;
+    for (const live of this.#held) this.addArrival(live);
+    this.#held.clear();
+  }
+
+  /** They come by time. Within one instant, wake-ups and arrivals go by `tieOrder`, and arrivals in file order. */
+  takeDue(): WakeUp[] {
+    const due: WakeUp[] = [];
+    while (this.#heap.minKey <= this.#time.nowMs) due.push(this.#heap.pop() as WakeUp);
+    return due.length > 1 ? due.sort((a, b) => a.atMs - b.atMs || this.#tieRank(a) - this.#tieRank(b)) : due;
+  }
+
+  #tieRank({ live: { process } }: WakeUp): number {
+    if (process.state === 'new') return process.pid;
+    return this.#arrivalsFirst ? Number.MAX_SAFE_INTEGER : 0;
+  }
+}

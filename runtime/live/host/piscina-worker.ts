@@ -1,0 +1,58 @@
+import type { TransferListItem, Worker } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import { workerExecArgv } from '../../loader/compiler.ts';
+import type { TaskReply, TaskRequest, WorkerSetup } from '../messages.ts';
+import type { LiveSettings } from '../options.ts';
+import { builtPath } from './built.ts';
+
+/**
+ * A piscina pool of one thread, and the runtime's only use of piscina. A shared pool would choose the thread, queue
+ * tasks behind one that is starting, and replace one that was ended: all of that is admission's to decide.
+ */
+export class PiscinaWorker {
+  readonly worker: Worker;
+  readonly started: Promise<void>;
+  readonly #pool: Piscina;
+
+  constructor(settings: LiveSettings, setup: WorkerSetup, transferList: TransferListItem[]) {
+    const { resourceLimits, workerData, env, argv, execArgv, trackUnmanagedFds, niceIncrement = 0 } = settings;
+    this.#pool = new Piscina({
+      filename: builtPath('runtime/live/worker/bundle.cjs'),
+      name: 'run',
+      minThreads: 1,
+      maxThreads: 1,
+      // The first task may be sent while the set-up is still under way.
+      concurrentTasksPerWorker: 2,
+      idleTimeout: Infinity,
+      // piscina's own use of Atomics would stop the worker's event loop between tasks.
+      atomics: 'disabled',
+      recordTiming: false,
+      execArgv: workerExecArgv(execArgv, env),
+      workerData,
+      trackUnmanagedFds,
+      ...(argv && { argv: argv as string[] }),
+      niceIncrement,
+      ...(resourceLimits && { resourceLimits }),
+      ...(env && { env: env as Record<string, string> }),
+    });
+    this.worker = this.#pool.threads[0] as Worker;
+    // A pool that is being destroyed does not replace its thread, so these must come before piscina's own listeners.
+    this.worker.prependListener('error', () => this.end()).prependListener('exit', () => this.end());
+    this.#pool.on('error', () => {});
+    this.started = this.#pool.run(setup, { name: 'setUp', transferList: transferList as never });
+  }
+
+  /** The listener gets what tasks post to `parentPort`. */
+  onMessage(listener: (message: unknown) => void): void {
+    this.#pool.on('message', listener);
+  }
+
+  run(request: TaskRequest, transferList: readonly TransferListItem[] | undefined): Promise<TaskReply> {
+    return this.#pool.run(request, { transferList: transferList as never });
+  }
+
+  /** A call that is under way rejects at once. The thread exits too, unless it is inside a native call. */
+  end(): void {
+    void this.#pool.destroy();
+  }
+}

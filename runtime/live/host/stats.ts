@@ -1,0 +1,57 @@
+import type { Histogram } from 'hdr-histogram-js';
+import { InputError } from '../../errors.ts';
+import { type Latencies, LatencyHistogram, type LatencySummary, mapLatencies } from '../../metrics/latency.ts';
+import type { Summary } from '../../metrics/result.ts';
+import type { PolicyDescription } from '../../settings.ts';
+import type { Recording } from './recording.ts';
+import type { Supervisor } from './supervisor.ts';
+
+export interface KindStats {
+  /** This many tasks of the kind have settled. One that was refused does not count. */
+  count: number;
+  /** It runs from the call to the settled promise. */
+  latency: LatencySummary;
+  /** This is a copy of the same latency in full, in microseconds. */
+  histogram: Histogram;
+}
+
+/** Running totals. The means and latencies are those of a result's summary, over the processes that have ended. */
+export interface SchedulerStats extends Summary {
+  policy: PolicyDescription;
+  cpus: number;
+  tickMs: number;
+  ok: number;
+  failed: number;
+  killed: number;
+  /** These processes have a thread. */
+  active: number;
+  /** These processes wait for a thread. */
+  queued: number;
+  threads: number;
+  /** These are copies of the latencies in full, in microseconds. */
+  histograms: Latencies<Histogram>;
+  /** A task's kind is its `label`, or else its file and export. */
+  kinds: Record<string, KindStats>;
+}
+
+export async function statsOf(supervisor: Supervisor): Promise<SchedulerStats> {
+  const { policy, summary, histograms } = await supervisor.totals();
+  const { admission, settings, settledCounts, jobs } = supervisor;
+  const { cpus, tickMs } = settings.scheduling;
+  const { queued, threads } = admission;
+  const kinds = supervisor.latencyByKind.map((each): KindStats => {
+    const latency = each.summary();
+    return { count: latency.count, latency, histogram: new LatencyHistogram(each.encode()).hdr };
+  });
+  return {
+    ...{ policy, cpus, tickMs, ...settledCounts, active: jobs.size - queued, queued, threads: threads.alive.size },
+    ...summary,
+    histograms: mapLatencies(histograms, (encoded) => new LatencyHistogram(encoded).hdr),
+    kinds,
+  };
+}
+
+export function recordingOf({ recorder }: Supervisor, name: string): Recording {
+  if (!recorder) throw new InputError('this scheduler does not record: make it with the option record: true');
+  return recorder.recording(name);
+}
