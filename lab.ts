@@ -1,0 +1,1 @@
+export { type Lab, type LabOptions, serveLab, type Watchable } from './lab/server/serve-lab.ts';

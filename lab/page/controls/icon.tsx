@@ -1,0 +1,24 @@
+import type { VNode } from 'preact';
+
+/** On a grid of 16. */
+const PATHS = {
+  plus: 'M8 3v10M3 8h10',
+  minus: 'M3 8h10',
+  close: 'M4 4l8 8M12 4l-8 8',
+  previous: 'M10 3.5L5.5 8l4.5 4.5',
+  next: 'M6 3.5L10.5 8L6 12.5',
+  first: 'M12 3.5L7.5 8l4.5 4.5M4 3.5v9',
+  last: 'M4 3.5L8.5 8L4 12.5M12 3.5v9',
+  play: 'M5 3v10l8-5z',
+  pause: 'M5.5 3.5v9M10.5 3.5v9',
+  down: 'M4 6.5l4 4l4-4',
+  theme: 'M13.5 9.5A5.75 5.75 0 116.5 2.5a4.95 4.95 0 007 7z',
+};
+
+export function Icon({ name }: { name: keyof typeof PATHS }): VNode {
+  return (
+    <svg class={`icon icon-${name}`} viewBox="0 0 16 16" aria-hidden="true">
+      <path d={PATHS[name]} />
+    </svg>
+  );
+}

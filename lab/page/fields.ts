@@ -1,0 +1,100 @@
+/** The words of the form. Which options apply, their defaults and their limits all come from the settings. */
+import type { PolicyName } from '../../runtime/policies/registry.ts';
+import { CHOICES, type SchedulingOptions, type TieStep } from '../../runtime/scheduling-options.ts';
+import type { ProcessEntry } from '../../workloads/workload.ts';
+
+export type Option = Exclude<keyof SchedulingOptions, 'policy'>;
+
+export interface Field {
+  label: string;
+  /** Every value that it can take, with its words. Without them it is typed. */
+  choices?: readonly (readonly [value: unknown, words: string])[];
+  isList?: true;
+  /** Courses disagree on it. */
+  isConvention?: true;
+  hint?: string;
+}
+
+const JOINERS: Record<TieStep, string> = { io: 'back from I/O', arrival: 'new', expired: 'expired' };
+
+/** `words` has one for each of the option's values, as its flag spells them. */
+function choice<Name extends keyof typeof CHOICES>(option: Name, label: string, words: Record<string, string>): Field {
+  return { label, choices: CHOICES[option].map((value) => [value, words[String(value)] ?? String(value)]) };
+}
+
+const convention = (field: Field): Field => ({ ...field, isConvention: true });
+const NO_YES = { false: 'no', true: 'yes' };
+
+/** In the order of the form. */
+export const FIELDS: Record<Option, Field> = {
+  quantum: { label: 'Quantum' },
+  levels: { label: 'Levels', isList: true, hint: "Each level's quantum, top first, as in 8,16,fcfs" },
+  allotment: {
+    label: 'Allotment',
+    isList: true,
+    hint: 'The whole quanta that a process gets on a level before it drops',
+  },
+  boost: { label: 'Boost every', hint: 'Every process returns to the top level this often' },
+  preemptive: choice('preemptive', 'Preemptive', NO_YES),
+  priorityOrder: choice('priorityOrder', 'Runs first', { low: 'lowest', high: 'highest' }),
+  roundRobin: choice('roundRobin', 'Equals take turns', NO_YES),
+  aging: { label: 'Aging', hint: 'A waiting process gains one step of priority this often' },
+  seed: { label: 'Seed' },
+  until: { label: 'Release until', hint: 'Periodic processes are released before this tick' },
+  cpus: { label: 'CPUs' },
+  switchCost: { label: 'Switch cost', hint: 'The ticks that a context switch takes' },
+  ioDevices: { label: 'I/O devices', hint: 'How many I/O bursts may go on at once' },
+  tickMs: { label: 'Tick (ms)' },
+  tieOrder: convention({
+    label: 'Who joins the queue first in one instant',
+    isList: true,
+    choices: CHOICES.tieOrder.map((order) => [order, order.map((step) => JOINERS[step]).join(', then ')]),
+  }),
+  exactQuantum: convention(
+    choice('exactQuantum', 'A burst that ends exactly on the quantum', {
+      demote: 'has used it up',
+      stay: 'has not used it up',
+    }),
+  ),
+  preempted: convention(
+    choice('preempted', 'A preempted process', {
+      head: 'keeps its place and its quantum',
+      tail: 'goes to the tail, with a fresh quantum',
+    }),
+  ),
+  afterIo: convention(
+    choice('afterIo', 'After I/O a process has', { fresh: 'a fresh quantum', keep: 'what was left of its quantum' }),
+  ),
+  ioFirst: convention(choice('ioFirst', 'After I/O a process joins', { false: 'the tail', true: 'the head' })),
+  demoteAlone: convention(
+    choice('demoteAlone', 'Alone when its quantum ends, a process', {
+      false: 'keeps its level',
+      true: 'drops a level',
+    }),
+  ),
+  levelPreempts: convention(
+    choice('levelPreempts', 'A higher level', { false: 'waits for the quantum to end', true: 'preempts at once' }),
+  ),
+};
+
+/** What a course settles even where it says nothing, by leaving the default. */
+export const SETTLED: Option[] = (Object.keys(CHOICES) as Option[]).filter((option) => option !== 'preemptive');
+
+/** A policy that is not listed here is still offered, under its name. `column` is what it ranks by. */
+export const POLICY_WORDS: Partial<Record<PolicyName, { title: string; column?: keyof ProcessEntry }>> = {
+  fcfs: { title: 'First come, first served' },
+  rr: { title: 'Round robin' },
+  mlfq: { title: 'Multi-level feedback queue' },
+  mlq: { title: 'Multi-level queue', column: 'queue' },
+  sjf: { title: 'Shortest job first' },
+  srtf: { title: 'Shortest remaining time first' },
+  ljf: { title: 'Longest job first' },
+  lrtf: { title: 'Longest remaining time first' },
+  hrrn: { title: 'Highest response ratio next' },
+  priority: { title: 'Priority', column: 'priority' },
+  lottery: { title: 'Lottery', column: 'tickets' },
+  stride: { title: 'Stride', column: 'tickets' },
+  rm: { title: 'Rate monotonic', column: 'period' },
+  edf: { title: 'Earliest deadline first', column: 'period' },
+  gittins: { title: 'Learned burst lengths' },
+};

@@ -1,0 +1,29 @@
+import { render } from 'preact';
+import { resolveSettings } from '../../runtime/settings.ts';
+import { keepAddress, readAddress } from './state/address.ts';
+import { load, notice, view } from './state/exercise.ts';
+import { watchWhileVisible } from './state/pool.ts';
+import { startComputing } from './state/results.ts';
+import { connect, session } from './state/server.ts';
+import { App } from './views/app.tsx';
+
+async function main(): Promise<void> {
+  const hasTable = readAddress();
+  await connect().catch(({ message }: Error) => {
+    notice.value = { lines: [message, 'Exact schedules work without it.'] };
+  });
+  const given = session.value;
+  if (given?.mode === 'watch') {
+    watchWhileVisible();
+  } else {
+    if (given?.workload && !hasTable) {
+      load(given.workload, { policy: resolveSettings().policy, ...given.options });
+      if (given.workload.processes.some(({ task }) => task)) view.value = 'live';
+    }
+    keepAddress();
+    startComputing();
+  }
+  render(<App />, document.body);
+}
+
+void main();

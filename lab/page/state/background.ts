@@ -1,0 +1,85 @@
+import { batch, signal } from '@preact/signals';
+import type { Jobs, Outcome } from '../engine/serve.ts';
+import { script } from './scripts.ts';
+
+/** A job that has taken this long counts as slow. It then costs more to wait for than to start another worker. */
+const SLOW_MS = 300;
+
+const addresses = new Map<string, string>();
+
+/** Runs one job in a Web Worker of its own, for the latest input only. */
+export class Background<Job extends Jobs[string]> {
+  /** The last that was computed, which stays on show while the input is bad. */
+  readonly value = signal<Awaited<ReturnType<Job>> | undefined>(undefined);
+  readonly error = signal<string | undefined>(undefined);
+  readonly state = signal<'done' | 'working' | 'slow' | 'cancelled'>('done');
+
+  readonly #script: 'simulator' | 'reader';
+  readonly #job: string;
+  #worker: Promise<Worker> | undefined;
+  #input: Parameters<Job>[0] | undefined;
+  #timer: ReturnType<typeof setTimeout> | undefined;
+
+  constructor(scriptName: 'simulator' | 'reader', job: string) {
+    this.#script = scriptName;
+    this.#job = job;
+  }
+
+  run(input: Parameters<Job>[0] = this.#input): void {
+    this.#input = input;
+    if (this.state.peek() === 'slow') this.cancel();
+    if (this.state.peek() !== 'working') this.#post();
+  }
+
+  cancel(): void {
+    clearTimeout(this.#timer);
+    this.#worker?.then(
+      (worker) => worker.terminate(),
+      () => {},
+    );
+    this.#worker = undefined;
+    this.state.value = 'cancelled';
+  }
+
+  #post(): void {
+    const input = this.#input;
+    this.state.value = 'working';
+    this.#worker ??= this.#start();
+    const started = this.#worker;
+    const settle = ({ value, error }: Outcome<Awaited<ReturnType<Job>>>): void => {
+      if (started !== this.#worker) return;
+      clearTimeout(this.#timer);
+      batch(() => {
+        if (error === undefined) this.value.value = value;
+        this.error.value = error;
+        if (input === this.#input) this.state.value = 'done';
+        else this.#post();
+      });
+    };
+    const fail = (error: string): void => {
+      settle({ error });
+      if (started === this.#worker && this.state.peek() === 'done') this.#worker = undefined;
+    };
+    started.then(
+      (worker) => {
+        if (started !== this.#worker) return;
+        worker.onmessage = ({ data }) => settle(data);
+        worker.onerror = ({ message }) => fail(`The page's worker failed: ${message}`);
+        worker.postMessage({ job: this.#job, input });
+        this.#timer = setTimeout(() => {
+          this.state.value = 'slow';
+          if (input !== this.#input) this.run();
+        }, SLOW_MS);
+      },
+      (error: Error) => fail(error.message),
+    );
+  }
+
+  async #start(): Promise<Worker> {
+    const name = this.#script;
+    const code = await script(name);
+    if (!addresses.has(name))
+      addresses.set(name, URL.createObjectURL(new Blob([`(${code})()`], { type: 'text/javascript' })));
+    return new Worker(addresses.get(name) as string);
+  }
+}

@@ -1,0 +1,150 @@
+import type { VNode } from 'preact';
+import { CopyButton } from '../controls/copy.tsx';
+import { Icon } from '../controls/icon.tsx';
+import { fragment } from '../state/address.ts';
+import { notice, VIEWS, type View, view } from '../state/exercise.ts';
+import { isNarrow, theme } from '../state/screen.ts';
+import { session } from '../state/server.ts';
+import { CheckView } from './check.tsx';
+import { CompareView } from './compare.tsx';
+import { LiveView } from './live.tsx';
+import { Policy } from './policy.tsx';
+import { PoolView } from './pool.tsx';
+import { Processes } from './processes.tsx';
+import { QuantumView } from './quantum.tsx';
+import { Peek, ScheduleView } from './schedule.tsx';
+
+const PANELS: Record<View, () => VNode> = {
+  schedule: ScheduleView,
+  compare: CompareView,
+  quantum: QuantumView,
+  check: CheckView,
+  live: LiveView,
+};
+
+const SHORT_NAMES: Partial<Record<View, string>> = { check: 'Check', live: 'Threads' };
+
+/** It leaves out the token, which would let the reader run work here. */
+function link(): string | undefined {
+  const state = fragment();
+  if (state) return location.href.replace(/[?#].*/s, '') + state;
+  notice.value = { lines: ['This table is too large for a link. Save the workload, and share that file.'] };
+  return undefined;
+}
+
+export function App(): VNode {
+  const isWatching = session.value?.mode === 'watch';
+  const other = theme.value === 'dark' ? 'light' : 'dark';
+  return (
+    <>
+      <header>
+        <img src="lab-icon.svg" alt="" width="26" height="26" />
+        <h1>
+          tickslice <span>lab</span>
+        </h1>
+        {!isWatching && (
+          <>
+            <button type="button" class="skip" onClick={() => document.getElementById(`tab-${view.value}`)?.focus()}>
+              Skip to the schedule
+            </button>
+            <CopyButton label="Copy link" text={link} />
+          </>
+        )}
+        <button
+          type="button"
+          aria-label={`Switch to the ${other} theme`}
+          title={`Switch to the ${other} theme`}
+          onClick={() => {
+            theme.value = other;
+          }}
+        >
+          <Icon name="theme" />
+        </button>
+      </header>
+      {isWatching ? (
+        <PoolView />
+      ) : (
+        <main class="lab">
+          <div class="stack inputs">
+            {isNarrow.value && view.value === 'schedule' && <Peek />}
+            <Processes />
+            <Policy />
+          </div>
+          <Views />
+          <Notice />
+        </main>
+      )}
+    </>
+  );
+}
+
+function Views(): VNode {
+  const names = Object.keys(VIEWS) as View[];
+  const Panel = PANELS[view.value];
+  const open = (name: View): void => {
+    view.value = name;
+    document.getElementById(`tab-${name}`)?.focus();
+  };
+  const onKey = (event: KeyboardEvent): void => {
+    const index = names.indexOf(view.value);
+    const to = { ArrowLeft: index - 1, ArrowRight: (index + 1) % names.length, Home: 0, End: -1 }[event.key];
+    if (to === undefined) return;
+    event.preventDefault();
+    open(names.at(to) as View);
+  };
+  return (
+    <div class="stack">
+      <div class="tabs" role="tablist" aria-label="Views" onKeyDown={onKey}>
+        {names.map((name) => (
+          <button
+            type="button"
+            key={name}
+            id={`tab-${name}`}
+            role="tab"
+            aria-selected={name === view.value}
+            aria-controls="panel"
+            tabIndex={name === view.value ? 0 : -1}
+            onClick={() => open(name)}
+          >
+            {(isNarrow.value && SHORT_NAMES[name]) || VIEWS[name]}
+          </button>
+        ))}
+      </div>
+      <div id="panel" role="tabpanel" aria-labelledby={`tab-${view.value}`}>
+        <Panel />
+      </div>
+    </div>
+  );
+}
+
+function Notice(): VNode {
+  const { lines, undo } = notice.value ?? {};
+  return (
+    <div role="status" class="notice-place">
+      {lines && (
+        <div class="notice">
+          <div>
+            {lines.map((line) => (
+              <p key={line}>{line}</p>
+            ))}
+          </div>
+          {undo && (
+            <button type="button" onClick={undo}>
+              Undo
+            </button>
+          )}
+          <button
+            type="button"
+            class="quiet"
+            aria-label="Dismiss"
+            onClick={() => {
+              notice.value = undefined;
+            }}
+          >
+            <Icon name="close" />
+          </button>
+        </div>
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,97 @@
+import type { VNode } from 'preact';
+import type { ProcessResult, Result } from '../../../runtime/metrics/result.ts';
+import { Figures, Headings, Name, Tiles, usePages } from '../controls/parts.tsx';
+import { mean, ticks } from '../format.ts';
+import { isNarrow } from '../state/screen.ts';
+
+export interface ResultColumn {
+  heading: string;
+  cell(row: ProcessResult): string | VNode;
+  foot?: string;
+  /** It repeats what was typed, so a narrow screen leaves it out. */
+  isGiven?: true;
+}
+
+export function Means({ result: { summary } }: { result: Result }): VNode {
+  return (
+    <Tiles
+      tiles={[
+        ['Mean wait', mean(summary.meanWaitTicks)],
+        ['Mean turnaround', mean(summary.meanTurnaroundTicks)],
+        ['Mean response', mean(summary.meanResponseTicks)],
+        [
+          'Switches',
+          String(summary.contextSwitches),
+          summary.switchTicks ? `in ${ticks(summary.switchTicks)} ticks` : '',
+        ],
+        ['CPU busy', `${ticks(summary.utilization * 100, 1)}%`],
+        summary.missedDeadlines !== undefined && ['Missed deadlines', String(summary.missedDeadlines)],
+      ]}
+    />
+  );
+}
+
+export function exactColumns({ processes, summary }: Result): ResultColumn[] {
+  const column = (heading: string, field: keyof ProcessResult, average?: number): ResultColumn => ({
+    heading,
+    cell: (row) => ticks(row[field] as number),
+    ...(average !== undefined && { foot: mean(average) }),
+  });
+  const ifAny = (field: keyof ProcessResult, made: ResultColumn): ResultColumn[] =>
+    processes.some((row) => row[field]) ? [made] : [];
+  return [
+    { ...column('Arrival', 'arrivalTick'), isGiven: true },
+    { ...column('CPU', 'cpuTicks'), isGiven: true },
+    ...ifAny('blockedTicks', { ...column('Blocked', 'blockedTicks'), isGiven: true }),
+    ...ifAny('ioWaitTicks', column('For a device', 'ioWaitTicks')),
+    column('Finish', 'finishTick'),
+    ...ifAny('deadlineTick', {
+      heading: 'Deadline',
+      cell: ({ deadlineTick, missed }) =>
+        missed ? <b class="missed">{ticks(deadlineTick)}, missed</b> : ticks(deadlineTick),
+    }),
+    column('Turnaround', 'turnaroundTicks', summary.meanTurnaroundTicks),
+    column('Wait', 'waitTicks', summary.meanWaitTicks),
+    column('Response', 'responseTicks', summary.meanResponseTicks),
+  ];
+}
+
+interface Props {
+  label: string;
+  rows: readonly ProcessResult[];
+  columns: ResultColumn[];
+  ownerOf(row: ProcessResult): number | undefined;
+}
+
+export function ResultTable({ label, rows, columns: all, ownerOf }: Props): VNode {
+  const columns = all.filter(({ isGiven }) => !(isGiven && isNarrow.value));
+  const { first, past, pager } = usePages(rows.length);
+  return (
+    <>
+      <Figures label={label}>
+        <Headings names={['Process', ...columns.map(({ heading }) => heading)]} />
+        <tbody>
+          {rows.slice(first, past).map((row) => (
+            <tr key={row.pid}>
+              <th scope="row">
+                <Name owner={ownerOf(row)} name={row.name} />
+              </th>
+              {columns.map(({ heading, cell }) => (
+                <td key={heading}>{cell(row)}</td>
+              ))}
+            </tr>
+          ))}
+        </tbody>
+        <tfoot>
+          <tr>
+            <th scope="row">Mean</th>
+            {columns.map(({ heading, foot }) => (
+              <td key={heading}>{foot}</td>
+            ))}
+          </tr>
+        </tfoot>
+      </Figures>
+      {pager}
+    </>
+  );
+}

@@ -1,0 +1,158 @@
+import type { VNode } from 'preact';
+import { useMemo, useState } from 'preact/hooks';
+import { settingWords } from '../command.ts';
+import { Computed } from '../controls/computed.tsx';
+import { MAX_LANES } from '../engine/chart.ts';
+import type { Explained, Schedule } from '../engine/schedule.ts';
+import type { Option } from '../fields.ts';
+import { mean, ticks } from '../format.ts';
+import { Gantt } from '../gantt/gantt.tsx';
+import type { Picture, Section } from '../gantt/layout.ts';
+import { cursor, exercise, form, setTexts, texts } from '../state/exercise.ts';
+import { schedule } from '../state/results.ts';
+import { Exports } from './exports.tsx';
+import { Player } from './player.tsx';
+import { exactColumns, Means, ResultTable } from './results.tsx';
+import { Step, stepAt, type Tie } from './step.tsx';
+
+export function pictureOf(sections: Section[], more: Partial<Picture> = {}): Picture {
+  return { sections, whole: { from: 0, to: Math.max(0, ...sections.map(({ chart }) => chart.end)) }, ...more };
+}
+
+export function meanWait({ result }: Schedule): string {
+  return `mean wait ${mean(result.summary.meanWaitTicks)}`;
+}
+
+export function ScheduleView(): VNode {
+  return (
+    <Computed by={schedule} isBlocked={!exercise.value}>
+      {(explained) => <Walkthrough explained={explained} />}
+    </Computed>
+  );
+}
+
+/** On a phone the chart is far below the table, so its CPUs stay in sight while the table is edited. */
+export function Peek(): VNode | undefined {
+  const chart = schedule.value.value?.chart;
+  const picture = useMemo(() => chart && chart.cpus.length <= 2 && pictureOf([{ chart, cpusOnly: true }]), [chart]);
+  if (!picture) return undefined;
+  return (
+    <div class={exercise.value && !schedule.error.value ? 'peek' : 'peek outdated'}>
+      <Gantt picture={picture} label="The schedule in brief" />
+    </div>
+  );
+}
+
+/** The schedule from before a tie was settled the other way. It is shown until anything else changes. */
+interface Flip {
+  before: Explained;
+  flag: string;
+  exercise: unknown;
+  undo(): void;
+}
+
+function Walkthrough({ explained }: { explained: Explained }): VNode {
+  const { steps, chart, result, owners, cutAtTick, notes } = explained;
+  const [isPlaying, setPlaying] = useState(false);
+  const [lastFlip, setFlip] = useState<Flip | undefined>(undefined);
+  const flip = lastFlip?.exercise === exercise.value && lastFlip?.before !== explained ? lastFlip : undefined;
+  const index = stepAt(explained, cursor.value ?? 0);
+  const tickOf = (step: number): number | undefined => steps[step]?.[0]?.tick;
+  const at = cursor.value === undefined ? undefined : tickOf(index);
+  const picture = useMemo(() => {
+    const sections: Section[] = flip
+      ? [
+          { title: 'Before', detail: meanWait(flip.before), chart: flip.before.chart, cpusOnly: true },
+          { title: `With ${flip.flag}`, detail: meanWait(explained), chart },
+        ]
+      : [{ chart }];
+    return pictureOf(sections, { cursor: at, fadeFrom: flip || at === undefined ? undefined : tickOf(index + 1) });
+  }, [explained, at, flip]);
+  const ties = useMemo(
+    () => steps.flatMap((step, nth) => (step.some((each) => each.ties.some(({ flag }) => flag)) ? nth : [])),
+    [steps],
+  );
+  const goTo = (step: number): void => {
+    cursor.value = tickOf(step);
+  };
+
+  function settleOtherWay({ option, flag }: Tie): void {
+    const typed = texts.value;
+    setPlaying(false);
+    goTo(index);
+    setTexts({ [option as Option]: flag?.split(' ')[1] ?? 'true' });
+    const undo = (): void => {
+      texts.value = typed;
+    };
+    setFlip({ before: explained, flag: flag as string, exercise: exercise.value, undo });
+  }
+
+  return (
+    <>
+      <section class="card" aria-label="Schedule">
+        <Means result={result} />
+        <Gantt
+          picture={picture}
+          label="Gantt chart. The steps and the table below give its times."
+          onPick={(time) => goTo(stepAt(explained, time))}
+        >
+          {flip && (
+            <button type="button" class="quiet" onClick={flip.undo}>
+              Back to before
+            </button>
+          )}
+          {at !== undefined && !flip && (
+            <button type="button" class="quiet" onClick={() => [setPlaying(false), goTo(-1)]}>
+              Stop stepping
+            </button>
+          )}
+        </Gantt>
+        {notes.map((note) => (
+          <p key={note} class="hint">
+            {note}
+          </p>
+        ))}
+        {chart.names.length > MAX_LANES && (
+          <p class="hint">Only the first {MAX_LANES} processes have a row of their own.</p>
+        )}
+        {cutAtTick !== undefined && (
+          <p class="hint">
+            The chart of so long a schedule ends at tick {ticks(cutAtTick)}. The figures cover all of it.
+          </p>
+        )}
+        <Player {...{ index, isPlaying, setPlaying, goTo, ties }} count={steps.length} />
+        <Step
+          schedule={explained}
+          index={index}
+          isQuiet={isPlaying}
+          offer={(tie) => (
+            <button type="button" title={tie.flag ?? ''} onClick={() => settleOtherWay(tie)}>
+              Show the other way
+            </button>
+          )}
+        />
+      </section>
+      <section class="card" aria-labelledby="results-title">
+        <div class="card-head">
+          <h2 id="results-title">Results, in ticks</h2>
+          <Exports
+            picture={pictureOf([{ title: settingWords(form.value.options), detail: meanWait(explained), chart }])}
+            table={result}
+            verb="simulate"
+            options={form.value.options}
+          />
+        </div>
+        <ResultTable
+          label="Results"
+          rows={result.processes}
+          columns={exactColumns(result)}
+          ownerOf={({ pid }) => owners[pid - 1]}
+        />
+        <p class="hint">
+          Turnaround = finish − arrival. Wait = turnaround − CPU
+          {result.processes.some((row) => row.blockedTicks) && ' − blocked'}. Response = first run − arrival.
+        </p>
+      </section>
+    </>
+  );
+}

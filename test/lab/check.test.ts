@@ -1,0 +1,66 @@
+import { expect, test } from 'vitest';
+import { check } from '../../lab/page/engine/check.ts';
+
+// Under rr with a quantum of 2: P1 0-2, P10 2-4, P1 4-5, idle, job-2 6-7.
+const processes = [
+  { name: 'P1', bursts: [3] },
+  { name: 'P10', arrival: 1, bursts: [2] },
+  { name: 'job-2', arrival: 6, bursts: [1] },
+];
+const verdict = (text, kind = 'schedule', options = {}, table = processes) =>
+  check({ workload: { processes: table }, options: { policy: 'rr', quantum: 2, ...options }, kind, text });
+
+test.each([
+  'P1 0-2, P10 2-4, P1 4-5, job-2 6-7',
+  'p1 (0–1) p1 (1–2) | p10 (2–4) | p1 (4–5) | idle (5–6) | JOB-2 (6–7)',
+  '0 P1 2 P10 4 P1 5 idle 6 job-2 7',
+  '0-2: P1\n2-4: P10\n4-5: P1\n6-7: job-2',
+  'P1 from 0 to 2, then P10 until 4, then P1 until 5, job-2 6 7',
+  'P1 → P10 → P1 → job-2',
+])('%j is right', (text) => {
+  expect(verdict(text).status).toBe('right');
+});
+
+test.each([
+  ['P1 0-2, P10 2-4', 'schedule', 'partial', undefined, 'goes on after tick 4'],
+  ['P1 P10', 'schedule', 'partial', undefined, '2 of 4 turns'],
+  ['P1 0-3, P10 3-5', 'schedule', 'wrong', 2, 'At tick 2 the schedule has P10 running. You have P1.'],
+  ['0 P1 2 P10 4 P1 5 job-2 6', 'schedule', 'wrong', 5, 'has nothing running. You have job-2.'],
+  ['P1 P10 job-2', 'schedule', 'wrong', 4, "Turn 3, at tick 4, is P1's"],
+  ['P1 P10 P1 job-2 P1', 'schedule', 'wrong', 7, 'has finished before your turn 5'],
+  ['2, 1, 0', 'wait', 'right', undefined, 'Each wait'],
+  ['job-2: 0, P1 = 2', 'wait', 'partial', undefined, '2 of 3'],
+  ['9 9 0', 'wait', 'wrong', 2, "P10's wait time is 1. You have 9. It waits during 1–2. 1 more differs."],
+  ['5 4 1', 'turnaround', 'wrong', 4, 'It arrives at 1 and finishes at 4.'],
+])('%j as the %s is %s', (text, kind, status, tick, words) => {
+  const given = verdict(text, kind);
+  expect([given.status, given.tick, given.rightUnder]).toEqual([status, tick, undefined]);
+  expect(given.text).toContain(words);
+});
+
+test.each([
+  ['P1 0-2, P7 2-4', 'schedule', '"p7" is not the name of a process'],
+  ['P1 2, P10 2', 'schedule', 'the tick at which it ends, not its length'],
+  ['P1 0-2, P10', 'schedule', 'Slice 2 (P10) needs its start and its end'],
+  ['1 2 3 4', 'wait', 'one number for each of the 3 processes'],
+])('%j as the %s is refused', (text, kind, words) => {
+  expect(() => verdict(text, kind)).toThrow(words);
+});
+
+test('the convention with the fewest changes is named', () => {
+  const table = [{ bursts: [2, 1, 2] }, { bursts: [6] }];
+  expect(verdict('P1 0-2 P2 2-4 P1 4-6 P2 6-10', 'schedule', { policy: 'mlfq' }, table).status).toBe('right');
+  const late = [{ bursts: [2, 3, 2] }, { bursts: [6] }];
+  expect(verdict('P1 0-2 P2 2-5 P1 5-7 P2 7-10', 'schedule', { policy: 'mlfq' }, late).rightUnder).toEqual({
+    exactQuantum: 'stay',
+  });
+});
+
+test('with two CPUs, either may run a slice, and a name that is a number takes a P', () => {
+  const table = [
+    { name: '1', bursts: [2] },
+    { name: '2', bursts: [3] },
+  ];
+  expect(verdict('P2 0-3, P1 0-2', 'schedule', { cpus: 2 }, table).status).toBe('right');
+  expect(verdict('P2 2-5, P1 0-2', 'schedule', { cpus: 2 }, table).text).toContain('has 1 and 2 running. You have 1.');
+});

@@ -1,0 +1,136 @@
+import { Writable } from 'node:stream';
+import { Subject } from 'rxjs';
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { serveLab } from '../../lab/server/serve-lab.ts';
+import { Watch } from '../../lab/server/watch.ts';
+import { clockMs } from '../../runtime/live/clock.ts';
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+/** A pool whose events the test makes, and whose tick is 2 ms. */
+function watched() {
+  const events$ = new Subject();
+  const stats = vi.fn(async () => ({ policy: { name: 'rr' }, cpus: 1, tickMs: 2, kinds: {} }));
+  const emit = (type, pid, state) =>
+    events$.next({
+      type,
+      pid,
+      state,
+      kind: `task ${pid}`,
+      tick: performance.now() / 2,
+      level: 0,
+      cpu: state === 'running' ? 0 : -1,
+    });
+  let pid = 100;
+  const task = async (ms) => {
+    emit('arrive', ++pid, 'ready');
+    emit('dispatch', pid, 'running');
+    await vi.advanceTimersByTimeAsync(ms);
+    emit('exit', pid, 'zombie');
+  };
+  return { events$, stats, emit, task, watch: new Watch({ events$, stats }) };
+}
+
+/** A page that stops reading while `isStalled` is set. */
+async function pageOf(watch) {
+  const page = { messages: [], isStalled: false, resume() {} };
+  page.response = new Writable({
+    highWaterMark: 16_384,
+    write(chunk, _, done) {
+      if (chunk.length > 0) page.messages.push(JSON.parse(chunk));
+      if (page.isStalled) page.resume = done;
+      else done();
+    },
+  });
+  watch.add(Object.assign(page.response, { writeHead: () => ({ flushHeaders() {} }) }));
+  await vi.advanceTimersByTimeAsync(0);
+  return Object.assign(page, { frames: () => page.messages.filter(({ type }) => type === 'frame') });
+}
+
+test('with no page there is no subscription, no timer and no call of stats', async () => {
+  const { watch, events$, stats } = watched();
+  await vi.advanceTimersByTimeAsync(5000);
+  expect([events$.observed, vi.getTimerCount(), stats.mock.calls.length]).toEqual([false, 0, 0]);
+  const pages = [await pageOf(watch), await pageOf(watch)];
+  for (const { response } of pages) {
+    expect(events$.observed).toBe(true);
+    response.destroy();
+    await new Promise((resolve) => response.once('close', resolve));
+  }
+  expect([events$.observed, vi.getTimerCount()]).toEqual([false, 0]);
+});
+
+test('frames meet, and hold each stay in milliseconds, also one that began before the page came', async () => {
+  const { watch, emit, task } = watched();
+  const page = await pageOf(watch);
+  await vi.advanceTimersByTimeAsync(100);
+  emit('exit', 1, 'zombie');
+  await task(300);
+  await vi.advanceTimersByTimeAsync(100);
+  expect(page.frames()).toMatchObject([
+    {
+      from: 0,
+      to: 250,
+      ended: [{ name: 'task 1', start: 0, end: 100 }],
+      open: [{ name: 'task 101', start: 100, end: 250 }],
+    },
+    { from: 250, to: 500, ended: [{ name: 'task 101', state: 'running', start: 100, end: 400 }], open: [] },
+  ]);
+});
+
+test('a task that ran without the dispatcher is drawn on a CPU that was free', async () => {
+  const { watch, events$, stats, emit } = watched();
+  stats.mockResolvedValue({ ...(await stats()), cpus: 3 });
+  const page = await pageOf(watch);
+  emit('dispatch', 1, 'running');
+  await vi.advanceTimersByTimeAsync(200);
+  const nowMs = clockMs();
+  for (const [pid, agoMs] of [
+    [2, 150],
+    [3, 140],
+    [4, 50],
+  ])
+    events$.next({ type: 'ran', pid, kind: 'tiny', startedAtMs: nowMs - agoMs, leftAtMs: nowMs - agoMs + 40 });
+  await vi.advanceTimersByTimeAsync(100);
+  expect(page.frames()[0].ended.map(({ cpu, start, end }) => [cpu, Math.round(end - start)])).toEqual([
+    [1, 40],
+    [2, 40],
+    [1, 40],
+  ]);
+});
+
+test('a flood of tasks is sampled, and a calm pool is then followed again', async () => {
+  const { watch, events$, task } = watched();
+  const page = await pageOf(watch);
+  let heard = 0;
+  for (let count = 0; count < 20_000; count++) {
+    heard += Number(events$.observed);
+    await task(0.25);
+  }
+  expect(heard).toBeLessThan(2000);
+  // Each sample ends in debt, so a second's worth is saved only at the fifth frame after it.
+  expect(page.frames().map(({ from }) => from)).toEqual([0, 1250, 2500, 3750]);
+  await vi.advanceTimersByTimeAsync(2000);
+  const [before, last] = page.frames().slice(-2);
+  expect([events$.observed, before.to]).toEqual([true, last.from]);
+});
+
+test('a page that stops reading costs a bounded buffer and no events, until it reads again', async () => {
+  const { watch, events$, stats, task } = watched();
+  const page = await pageOf(watch);
+  page.isStalled = true;
+  for (let count = 0; count < 500; count++) await task(10);
+  const stalled = [page.response.writableLength, stats.mock.calls.length];
+  for (let count = 0; count < 5000; count++) await task(10);
+  expect([page.response.writableLength, stats.mock.calls.length, events$.observed]).toEqual([...stalled, false]);
+  page.isStalled = false;
+  page.resume();
+  await vi.advanceTimersByTimeAsync(500);
+  expect(events$.observed).toBe(true);
+});
+
+test('serveLab names what is wrong with its arguments', async () => {
+  await expect(serveLab({})).rejects.toThrow('needs a Pool or a Scheduler');
+  await expect(serveLab(watched(), { port: 'http' })).rejects.toThrow('port must be a whole number');
+});
