@@ -5,7 +5,7 @@ import { STUDY_WORKLOADS, shippedWorkload } from '../../workloads/shipped.ts';
 import { simulate, simulateRun } from '../../workloads/simulate.ts';
 import type { Workload, WorkloadDocument } from '../../workloads/workload.ts';
 import { DEFAULT_POLICIES } from '../experiments/compare.ts';
-import { type Benchmark, brief, type Figure, interleave, median } from './support/benchmark.ts';
+import { type Benchmark, brief, type Figure, interleave } from './support/benchmark.ts';
 
 const TINY_BURSTS = { name: 'tiny', processes: [{ name: 'p', count: 2, bursts: [12, 2, 3] }] };
 const TINY_TASKS = { name: 'tiny', processes: [{ name: 'p', count: 3, task: 'primes', args: { below: 200_000 } }] };
@@ -49,12 +49,13 @@ export const prediction: Benchmark = async ({ rounds, tiny }) => {
     }
   }
   return [...pairs].map(([policy, found]): Figure => {
-    const middle = (key: 'predicted' | 'live'): string => brief(median(found.map((pair) => pair[key])));
+    const errorOf = ({ predicted, live }: (typeof found)[number]): number => errorPercent(predicted, live);
+    const middle = found.toSorted((a, b) => errorOf(a) - errorOf(b))[found.length >> 1] as (typeof found)[number];
     return {
       measure: `error of ${policy}'s mean wait, predicted from \`${workload.name}\` recorded under rr`,
-      samples: found.map(({ predicted, live }) => errorPercent(predicted, live)),
+      samples: found.map(errorOf),
       unit: '%',
-      detail: `${middle('predicted')} ticks; live ${middle('live')}`,
+      detail: `in the median round, ${brief(middle.predicted)} ticks; live ${brief(middle.live)}`,
       atMost: { must: 15 },
     };
   });

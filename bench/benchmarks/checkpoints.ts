@@ -1,7 +1,7 @@
 // What automatic checkpoints cost: each kernel's run time through the loader, over its run time as Node loads it.
 import { once } from 'node:events';
 import { Worker } from 'node:worker_threads';
-import { Compiler, WORKER_EXEC_ARGV } from '../../runtime/loader/compiler.ts';
+import { Compiler, workerExecArgv } from '../../runtime/loader/compiler.ts';
 import type { SideData, Timing } from './checkpoints-worker.ts';
 
 /** A full size takes some tens of milliseconds. */
@@ -34,7 +34,7 @@ class Side {
     const built = (file: string) => import.meta.resolve(`#built/bench/benchmarks/${file}.js`);
     const { link, transferList } = compiler?.connect() ?? {};
     const workerData: SideData = { kernelUrl: built(`kernels/${kernel}`), word, link };
-    const options = { workerData, transferList, execArgv: WORKER_EXEC_ARGV };
+    const options = { workerData, transferList, execArgv: workerExecArgv([]) };
     this.#kernel = kernel;
     this.#worker = new Worker(new URL(built('checkpoints-worker')), options);
   }

@@ -3,19 +3,30 @@ import { availableParallelism, cpus, release, type } from 'node:os';
 import yargs from 'yargs';
 import { liveAccuracy, prediction } from './accuracy.ts';
 import { checkpointCost } from './checkpoint-cost.ts';
+import { coldStart } from './cold-start.ts';
 import { contextSwitch } from './context-switch.ts';
 import { drift } from './drift.ts';
+import { lab } from './lab.ts';
 import { leaks, parkedMemory } from './memory.ts';
+import { emptyTasks, equalSizes, largePackage, waitingTasks } from './pool-batches.ts';
+import { logNormalSizes, shortTasks, stoppedProgram, withoutCheckpoints } from './pool-latency.ts';
 import { roundTrip } from './round-trip.ts';
 import { simulatorScaling, startUp } from './simulator.ts';
 import type { Benchmark } from './support/benchmark.ts';
 import { watchSteal } from './support/steal.ts';
-import { TABLE_HEAD, tableRow } from './support/table.ts';
-import { tailLatency } from './tail-latency.ts';
+import { missOf, TABLE_HEAD, tableRow } from './support/table.ts';
 import { throughput } from './throughput.ts';
 
 const BENCHMARKS: Record<string, Benchmark> = {
-  tail: tailLatency,
+  tail: shortTasks,
+  stopped: stoppedProgram,
+  native: withoutCheckpoints,
+  'log-normal': logNormalSizes,
+  equal: equalSizes,
+  package: largePackage,
+  waits: waitingTasks,
+  empty: emptyTasks,
+  'cold-start': coldStart,
   throughput,
   switch: contextSwitch,
   checkpoints: checkpointCost,
@@ -25,6 +36,7 @@ const BENCHMARKS: Record<string, Benchmark> = {
   drift,
   accuracy: liveAccuracy,
   prediction,
+  lab,
   simulator: simulatorScaling,
   'start-up': startUp,
 };
@@ -43,9 +55,12 @@ const { only, rounds, tiny } = yargs(process.argv.slice(2))
 const size = { rounds: tiny ? 1 : rounds, tiny };
 const machine = `${availableParallelism()} cores of ${cpus()[0]?.model.trim()}, ${type()} ${release()}`;
 console.log(`${machine}, Node ${process.versions.node}; rounds: ${size.rounds}\n\n${TABLE_HEAD}`);
+const misses: string[] = [];
 for (const name of only) {
   const stolenPercent = watchSteal();
   const figures = await (BENCHMARKS[name] as Benchmark)(size);
   const stolen = stolenPercent();
   for (const figure of figures) console.log(tableRow(figure, stolen));
+  misses.push(...figures.flatMap((figure) => missOf(figure) ?? []));
 }
+if (!tiny && misses.length > 0) console.log(`\n${misses.join('\n')}`);

@@ -1,7 +1,7 @@
 // An empty task on a warm thread, from the call to its result. This one is a round trip, so each waits for the last.
 import { Piscina } from 'piscina';
 import { clockMs } from '../../runtime/live/clock.ts';
-import { Scheduler } from '../../runtime/live/scheduler.ts';
+import { Pool } from '../../runtime/live/pool/pool.ts';
 import { type Benchmark, brief, expectSame, interleave, median, ratios } from './support/benchmark.ts';
 import { threadModule } from './support/modules.ts';
 
@@ -18,8 +18,8 @@ async function medianTripUs(pool: { run(value: number): Promise<unknown> }, trip
 
 export const roundTrip: Benchmark = async ({ rounds, tiny }) => {
   const options = { filename: threadModule('echo'), minThreads: 1, maxThreads: 1 };
-  const pools = [new Scheduler(options), new Piscina({ ...options, recordTiming: false })];
-  const measure = (pool: Scheduler | Piscina): Promise<number> => medianTripUs(pool, tiny ? 10 : 10_000);
+  const pools = [new Pool({ filename: options.filename, cpus: 2 }), new Piscina({ ...options, recordTiming: false })];
+  const measure = (pool: Pool | Piscina): Promise<number> => medianTripUs(pool, tiny ? 10 : 10_000);
   await interleave(2, pools, measure);
   const [oursUs, theirsUs] = await interleave(rounds, pools, measure);
   await Promise.all(pools.map((pool) => pool.destroy()));

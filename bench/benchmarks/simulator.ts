@@ -2,16 +2,25 @@ import { execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { clockMs } from '../../runtime/live/clock.ts';
 import { builtPath } from '../../runtime/live/host/built.ts';
+import type { SchedulingOptions } from '../../runtime/settings.ts';
 import { simulate } from '../../workloads/simulate.ts';
 import type { SimulationCost } from './children/simulation.ts';
 import { type Benchmark, brief, expectSame, type Figure, interleave, median, ratios } from './support/benchmark.ts';
 import { inChild } from './support/modules.ts';
 
+const SETTINGS: Record<string, SchedulingOptions> = {
+  rr: { policy: 'rr' },
+  mlfq: { policy: 'mlfq' },
+  srtf: { policy: 'srtf' },
+  'rr with a switch cost': { policy: 'rr', switchCost: 1 },
+  'priority with aging': { policy: 'priority', preemptive: true, aging: 5 },
+};
+
 export const simulatorScaling: Benchmark = async ({ rounds, tiny }) => {
   const [few, many] = tiny ? [20, 200] : [20_000, 200_000];
   const figures: Figure[] = [];
-  for (const policy of ['rr', 'mlfq', 'srtf']) {
-    const measure = (count: number): Promise<SimulationCost> => inChild('simulation', policy, count);
+  for (const [policy, options] of Object.entries(SETTINGS)) {
+    const measure = (count: number): Promise<SimulationCost> => inChild('simulation', JSON.stringify(options), count);
     const [small = [], large = []] = await interleave(rounds, [few, many], measure);
     const growth = (key: keyof SimulationCost, what: string, unit: string, must: number): Figure => {
       const [before, after] = [small, large].map((costs) => costs.map((cost) => cost[key]));
@@ -23,7 +32,7 @@ export const simulatorScaling: Benchmark = async ({ rounds, tiny }) => {
         atMost: { must, goal: 10 },
       };
     };
-    figures.push(growth('elapsedMs', 'time', 'ms', 25), growth('memoryMb', 'memory', 'MB', 12), {
+    figures.push(growth('elapsedMs', 'time', 'ms', 15), growth('memoryMb', 'memory', 'MB', 12), {
       measure: `simulated slices a second, ${policy}, ${brief(many)} processes`,
       samples: large.map(({ switches, elapsedMs }) => switches / elapsedMs / 1000),
       unit: ' million',
@@ -33,7 +42,7 @@ export const simulatorScaling: Benchmark = async ({ rounds, tiny }) => {
   return [...figures, sliceRate(rounds, tiny ? 10 : 50_000)];
 };
 
-/** With few processes, so that it shows the cost of a slice apart from that of loading a process. */
+/** It has few processes, so that it shows the cost of a slice apart from that of loading a process. */
 function sliceRate(rounds: number, burst: number): Figure {
   const count = 100;
   const samples = Array.from({ length: rounds + 1 }, () => {

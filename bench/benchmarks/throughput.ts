@@ -2,7 +2,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import type { Histogram } from 'hdr-histogram-js';
 import { clockMs } from '../../runtime/live/clock.ts';
-import { Scheduler } from '../../runtime/live/scheduler.ts';
+import { Supervisor } from '../../runtime/live/host/supervisor.ts';
 import { type Benchmark, type Figure, interleave, ratios } from './support/benchmark.ts';
 import { threadModule } from './support/modules.ts';
 import { checked, type Pool, piscinaWith, stepsPerMs, ticksliceWith, warmUp } from './support/pools.ts';
@@ -25,8 +25,10 @@ async function timeHogs(pool: Pick<Pool, 'run'>, hog: Hog): Promise<number> {
 async function dispatcherShare(quantum: number, hog: Hog, rounds: number): Promise<Figure[]> {
   if (!existsSync('/proc/thread-self/schedstat')) return [];
   const id = new Int32Array(new SharedArrayBuffer(4));
-  const options = { policy: 'rr', quantum, minThreads: HOGS, filename: threadModule('work') };
-  const scheduler = new Scheduler(options, { entry: { path: threadModule('dispatcher'), data: id } });
+  const filename = threadModule('work');
+  const options = { policy: 'rr', quantum, minThreads: HOGS };
+  const supervisor = new Supervisor(options, { entry: { path: threadModule('dispatcher'), data: id } });
+  const scheduler: Pick<Pool, 'run'> = { run: (order) => supervisor.submit<number>(order, { filename }).result };
   const cpuMs = (): number => Number.parseInt(readFileSync(`/proc/self/task/${id[0]}/schedstat`, 'utf8'), 10) / 1e6;
   await timeHogs(scheduler, hog);
   const samples: number[] = [];
@@ -35,7 +37,7 @@ async function dispatcherShare(quantum: number, hog: Hog, rounds: number): Promi
     const elapsedMs = await timeHogs(scheduler, hog);
     samples.push((100 * (cpuMs() - beforeMs)) / elapsedMs);
   }
-  await scheduler.close();
+  await supervisor.close();
   return [{ measure: `dispatcher's share of a core, ${quantum} ms quantum`, samples, unit: '%' }];
 }
 

@@ -15,14 +15,14 @@ export interface ComparePlan<Options extends SchedulingOptions> {
 
 export interface WorkloadComparison {
   workload: string;
-  /** In the order of the policies. After an interruption, only those that ran. */
+  /** They are in the order of the policies. An interruption leaves out those that did not run. */
   rows: Measurement[];
   /** The row with the lowest mean wait, then those that tie with it. Empty unless every policy ran. */
   best: Measurement[];
 }
 
 export interface Comparison extends Outcome {
-  /** After an interruption, only those that ran. */
+  /** An interruption leaves out those that did not run. */
   workloads: WorkloadComparison[];
 }
 

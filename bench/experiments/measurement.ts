@@ -18,13 +18,17 @@ export interface Measurement {
   /** Runs in which a process failed or was killed, and so did less than its whole work. */
   failedRuns: number;
   meanWaitTicks: Spread;
-  /** Live, from the wall clock. Simulated, the ticks at their nominal length. */
+  /** A live figure comes from the wall clock, and a simulated one is the ticks at their nominal length. */
   meanWaitMs: Spread;
   meanResponseTicks: Spread;
   meanTurnaroundTicks: Spread;
   wakeP50Ms: Spread;
   wakeP99Ms: Spread;
   contextSwitches: Spread;
+  /** Present under `switchCost`. */
+  switchTicks?: Spread;
+  /** Present if the workload has deadlines. */
+  missedDeadlines?: Spread;
 }
 
 const DISTURBED_SHARE = 0.05;
@@ -62,7 +66,7 @@ export function unevenWork(
 
 /** `results` are the repeats of one run: at least one. */
 export function measure(results: readonly Measured[]): Measurement {
-  const { mode, workload, policy, tickMs } = results[0] as Measured;
+  const { mode, workload, policy, tickMs, summary } = results[0] as Measured;
   const over = (figure: (summary: Summary) => number): Spread => spreadOf(results.map((r) => figure(r.summary)));
   return {
     mode,
@@ -79,6 +83,8 @@ export function measure(results: readonly Measured[]): Measurement {
     wakeP50Ms: over((s) => s.latency.wake.p50),
     wakeP99Ms: over((s) => s.latency.wake.p99),
     contextSwitches: over((s) => s.contextSwitches),
+    ...(summary.switchTicks !== undefined && { switchTicks: over((s) => s.switchTicks ?? 0) }),
+    ...(summary.missedDeadlines !== undefined && { missedDeadlines: over((s) => s.missedDeadlines ?? 0) }),
   };
 }
 
@@ -99,4 +105,10 @@ export function bestOf<T extends Measurement>(rows: readonly T[]): T[] {
   if (rows.length === 0) return [];
   const best = lowest(rows, 'meanWaitTicks');
   return [best, ...rows.filter((row) => row !== best && isTie(row, best, 'meanWaitTicks'))];
+}
+
+/** The rows that miss the fewest deadlines. Empty if the workload has none. */
+export function mostPunctual<T extends Measurement>(rows: readonly T[]): T[] {
+  const fewest = Math.min(...rows.map(({ missedDeadlines }) => missedDeadlines?.median ?? Infinity));
+  return rows.filter(({ missedDeadlines }) => missedDeadlines?.median === fewest);
 }

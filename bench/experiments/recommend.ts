@@ -38,13 +38,13 @@ export function recommendQuantum<Row extends Measurement>(rows: readonly Row[]):
 }
 
 export const FREE_SWITCHES =
-  'The simulator charges nothing for its many context switches, so confirm it in a live run.';
+  'The simulator charges nothing for its many context switches, so confirm it in a live run, or with --switch-cost.';
 
 /** Whether an exact row's switches come so often that their real cost, tens of microseconds each, may matter. */
 export function isFlattered(row: Measurement, rows: readonly Measurement[]): boolean {
   const fewest = lowest(rows, 'contextSwitches').contextSwitches.median;
   const isBrief = quantumOf(row) * row.tickMs <= BRIEF_QUANTUM_MS;
-  return row.mode === 'simulated' && isBrief && row.contextSwitches.median > 2 * fewest;
+  return row.mode === 'simulated' && !row.switchTicks && isBrief && row.contextSwitches.median > 2 * fewest;
 }
 
 function nearLowest<Row extends Measurement>(rows: readonly Row[], figure: TimeFigure, slack: number): Row[] {

@@ -1,6 +1,6 @@
-import { InputError } from '../../runtime/errors.ts';
-import { isPolicyName, POLICIES, POLICY_NAMES } from '../../runtime/policies/registry.ts';
-import type { SchedulingOptions } from '../../runtime/settings.ts';
+import { InputError, OptionError } from '../../runtime/errors.ts';
+import { POLICY_NAMES } from '../../runtime/policies/registry.ts';
+import { applicableOptions, resolveSettings, type SchedulingOptions } from '../../runtime/settings.ts';
 import type { Workload } from '../../workloads/workload.ts';
 import type { Measurement } from './measurement.ts';
 import { type Recommendation, recommendQuantum } from './recommend.ts';
@@ -10,14 +10,14 @@ export const DEFAULT_QUANTA: readonly number[] = [1, 2, 5, 10, 20, 50, 100];
 
 export interface SweepPlan<Options extends SchedulingOptions> {
   workload: Workload;
-  /** In ticks; one that is listed twice runs once. Under mlfq with `levels`, each takes the place of the top level's quantum. */
+  /** They are in ticks, and one that is listed twice runs once. With `levels`, each takes the place of the top level's quantum. */
   quanta?: readonly number[] | undefined;
   /** What every run shares, the policy included. */
   options: Options;
 }
 
 export interface Sweep extends Outcome {
-  /** In the order of the quanta; `policy.quantum` tells which. After an interruption, only those that ran. */
+  /** They are in the order of the quanta. An interruption leaves out those that did not run. */
   rows: Measurement[];
   /** Absent unless every quantum ran. */
   recommendation?: Recommendation;
@@ -28,10 +28,12 @@ export async function sweep<Options extends SchedulingOptions>(
   { workload, quanta = DEFAULT_QUANTA, options }: SweepPlan<Options>,
   controls: Controls<Options>,
 ): Promise<Sweep> {
-  if (quanta.length === 0) throw new InputError('quanta must list at least one quantum');
-  if (!hasQuantum(options.policy)) {
-    const sliced = POLICY_NAMES.filter(hasQuantum).join(', ');
-    throw new InputError(`${options.policy} has no quantum to sweep: use ${sliced}, or a module's path`);
+  if (quanta.length === 0) throw new OptionError('quanta', 'must list at least one quantum');
+  const { policy, roundRobin } = options;
+  if (!hasQuantum({ policy, roundRobin })) {
+    const sliced = POLICY_NAMES.filter((name) => hasQuantum({ policy: name })).join(', ');
+    const remedy = hasQuantum({ policy, roundRobin: true }) ? 'add --round-robin' : `use ${sliced}, or a module's path`;
+    throw new InputError(`${policy} has no quantum to sweep: ${remedy}`);
   }
   const trials = [...new Set(quanta)].map((quantum) => {
     const trial = planTrial(workload, withQuantum(options, quantum));
@@ -46,7 +48,6 @@ export function withQuantum<Options extends SchedulingOptions>(options: Options,
   return { ...options, quantum, ...(options.levels && { levels: [quantum, ...options.levels.slice(1)] }) };
 }
 
-/** A user's policy is handed the quantum, and may use it. */
-function hasQuantum(policy: SchedulingOptions['policy']): boolean {
-  return !isPolicyName(policy) || POLICIES[policy].options.some((option) => option === 'quantum');
+function hasQuantum(options: SchedulingOptions): boolean {
+  return applicableOptions(resolveSettings(options)).includes('quantum');
 }

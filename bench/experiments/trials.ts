@@ -1,8 +1,7 @@
 import { setImmediate } from 'node:timers/promises';
-import { z } from 'zod';
-import { parseOptions } from '../../runtime/errors.ts';
 import type { Result, Run } from '../../runtime/metrics/result.ts';
-import { policyNameOf, resolveSettings, type SchedulingOptions, wholeNumber } from '../../runtime/settings.ts';
+import { wholeNumber } from '../../runtime/option-rules.ts';
+import { policyNameOf, resolveSettings, type SchedulingOptions } from '../../runtime/settings.ts';
 import type { Workload, WorkloadDocument } from '../../workloads/workload.ts';
 import { type Measurement, measure } from './measurement.ts';
 
@@ -61,8 +60,6 @@ export function planTrial<Options extends SchedulingOptions>(workload: Workload,
   return { workload, options, label: `${workload.name} ${policyNameOf(resolveSettings({ policy, quantum, levels }))}` };
 }
 
-const repeatSchema = z.object({ repeat: wholeNumber(1, MAX_REPEAT).default(1) });
-
 /**
  * Makes every trial once before any is made again, so that a slow spell of the machine widens the spread of all
  * and favours none. A run that was cut short is dropped: its means are of a different workload.
@@ -72,7 +69,7 @@ export async function runTrials<Options extends SchedulingOptions, T extends Tri
   { runner, repeat, signal, onProgress }: Controls<Options>,
   onRun: (trial: T, run: Run, round: number) => void,
 ): Promise<Outcome> {
-  const rounds = parseOptions(repeatSchema, { repeat }).repeat;
+  const rounds = wholeNumber(1, MAX_REPEAT).default(1).parse(repeat, 'repeat');
   const total = trials.length * rounds;
   const runs: RepeatedResult[] = [];
   for (let round = 0; round < rounds; round++) {

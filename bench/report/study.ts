@@ -1,8 +1,8 @@
 // Writes docs/study.md and its charts from a report's results.json: node dist/bench/report/study.js RESULTS DOCS
 import { mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { writeWhole } from '../exports/files.ts';
 import type { Paragraph } from './document.ts';
+import { writeWhole } from './exports/files.ts';
 import { compose } from './findings/compose.ts';
 import { toMarkdown } from './render/markdown.ts';
 import { readResults } from './results/read.ts';
@@ -20,7 +20,9 @@ const { results } = await readResults(file);
 if (results.mode !== 'live' || results.interrupted) throw new Error(`${file} is not of a finished live report`);
 
 const document = compose(results);
-const { markdown, charts } = toMarkdown({ ...document, blocks: [ORIGIN, ...document.blocks] }, CHARTS);
+// The advice to run disturbed experiments again is for whoever ran them. The method and the tables still count them.
+const blocks = document.blocks.filter((block) => !(block.kind === 'warning' && block.text.includes('†')));
+const { markdown, charts } = toMarkdown({ ...document, blocks: [ORIGIN, ...blocks] }, CHARTS);
 const folder = join(docs, CHARTS);
 mkdirSync(folder, { recursive: true });
 for (const old of readdirSync(folder)) if (old.endsWith('.svg') && !charts.has(old)) rmSync(join(folder, old));

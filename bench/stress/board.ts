@@ -4,6 +4,7 @@
  * An ordinary task gets checkpoints in this module too: at the head of a method or a loop, and nowhere else. So what
  * must not be interrupted is written in a straight line, and calls only Node's own functions.
  */
+import { pbkdf2Sync } from 'node:crypto';
 
 export const FAULTS = [
   'kill',
@@ -18,13 +19,31 @@ export const FAULTS = [
   'busyMain',
   'close',
   'destroy',
+  'threadLoss',
+  'lateThrow',
 ] as const;
-export const RACES = ['blockAtExpiry', 'exitAtExpiry', 'wakeAtParking', 'commandAtHandOver', 'killAtExit'] as const;
+export const RACES = [
+  'blockAtExpiry',
+  'exitAtExpiry',
+  'wakeAtParking',
+  'commandAtHandOver',
+  'killAtExit',
+  'directRun',
+] as const;
 export type Fault = (typeof FAULTS)[number];
 export type Race = (typeof RACES)[number];
 
 /** The dispatcher's transitions, before or after which it can be stalled. */
-export const STALL_POINTS = ['grant', 'ask', 'offer', 'withdraw', 'takeMarks', 'takeNews', 'awaitBell'] as const;
+export const STALL_POINTS = [
+  'grant',
+  'ask',
+  'offer',
+  'withdraw',
+  'takeMarks',
+  'takePermits',
+  'takeNews',
+  'awaitSignal',
+] as const;
 export interface Stall {
   point: (typeof STALL_POINTS)[number];
   after: boolean;
@@ -46,6 +65,8 @@ export const MAX_PROCESSES = 8192;
 const MAX_SIGHTINGS = 2 ** 18;
 
 const TALLIED = [...FAULTS, ...RACES];
+/** This is roughly right on a machine of today, and nothing depends on its being exact. */
+const HASHES_PER_MS = 2000;
 const RUNNERS = 0;
 const SIGHTINGS = 1;
 const WINDING_DOWN = 2;
@@ -75,11 +96,12 @@ export class Board {
     return this.#words.subarray(FIRST_OWN + id * OWN_WORDS, FIRST_OWN + (id + 1) * OWN_WORDS);
   }
 
-  /** One step, in which no checkpoint falls. Returns how many processes were inside one when it began. */
-  step(own: Int32Array, lingerMs: number): number {
+  /** Takes one step, in which no checkpoint falls, and returns how many processes were inside one when it began. */
+  step(own: Int32Array, lingerMs: number, computes: boolean): number {
     const runners = Atomics.add(this.#words, RUNNERS, 1) + 1;
     scratch.fill(Atomics.add(own, Own.steps, 1));
-    if (lingerMs > 0) Atomics.wait(this.#words, NEVER_SET, 0, lingerMs);
+    if (lingerMs > 0 && computes) pbkdf2Sync('', '', Math.ceil(lingerMs * HASHES_PER_MS), 1, 'sha256');
+    else if (lingerMs > 0) Atomics.wait(this.#words, NEVER_SET, 0, lingerMs);
     Atomics.sub(this.#words, RUNNERS, 1);
     return runners;
   }

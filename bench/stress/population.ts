@@ -65,6 +65,11 @@ export class Population {
     }
   }
 
+  /** Call it just before threads are ended from outside. */
+  expectThreadLoss(): void {
+    for (const subject of this.subjects) subject.causes.add('ERR_TICKSLICE_EXIT');
+  }
+
   settled(job: LiveJob): void {
     const subject = this.#byName.get(job.name) as Subject;
     const own = this.#board.own(subject.id);
@@ -77,9 +82,11 @@ export class Population {
       (value) => (subject.outcome = { value }),
       (thrown) => (subject.outcome = { thrown }),
     );
+    if (job.directCpuMs !== undefined) this.#board.tally('directRun');
     if (job.row().error?.code === 'ERR_TICKSLICE_CPU_LIMIT') this.#board.tally('cpuLimit');
     // Not at once: a refusal would then be answered by another, without end.
-    if (this.#regulars.delete(subject)) setTimeout(() => this.fill(), job.row().responseTicks === null ? 10 : 0);
+    if (this.#regulars.delete(subject))
+      setTimeout(() => this.fill(), job.row().responseTicks === null && job.directCpuMs === undefined ? 10 : 0);
   }
 
   #start(inStorm: boolean): Subject | undefined {
@@ -93,7 +100,10 @@ export class Population {
     const orders: Orders = { id: subject.id, script, board: this.#board.buffer };
     const filename = urlOf(script.aim ? 'racer' : 'task');
     const runOptions = { ...options, filename, label: nameOf(subject.id), signal: controller.signal };
-    subject.job = this.#supervisor.spawn(orders, runOptions, { builtIn: script.aim !== undefined });
+    subject.job = this.#supervisor.spawn(orders, runOptions, {
+      builtIn: script.aim !== undefined,
+      isUnobserved: pauses.length === 0,
+    });
     if (subject.job.isSettled) return subject;
     void this.#saboteur.pause(subject, pauses);
     if (kill) void this.#saboteur.kill(subject, kill, controller);

@@ -18,7 +18,7 @@ export interface Pause extends Moment {
 
 export interface ProcessPlan {
   script: Script;
-  options: { priority: number; tickets: number; cpuLimitMs?: number };
+  options: { priority?: number; tickets?: number; cpuLimitMs?: number };
   kill?: Moment & { by: 'kill' | 'abort' };
   pauses: Pause[];
 }
@@ -29,7 +29,7 @@ const TINY: Size = { steps: [1, 200], blockEvery: [20, 200] };
 const SHORT: Size = { steps: [20, 1000], blockEvery: [3, 100] };
 const LONG: Size = { steps: [500, 20_000], blockEvery: [30, 1500] };
 const SLEEPS: Block[] = [0, 0, 0.001, 0.02, 0.3, 2];
-const AWAITS: Block[] = ['immediate', 'immediate', 'timer', 'file'];
+const AWAITS: Block[] = ['immediate', 'immediate', 'timer', 'file', 'atomics'];
 /** Threads are dear, so what costs one is rare. */
 const ENDINGS = [
   ...new Array<Script['ending']>(50).fill('return'),
@@ -45,10 +45,13 @@ const MAX_STORM = 24;
 /** The round's `index`th process. One of a storm is tiny. */
 export function planProcess(round: RoundPlan, index: number, inStorm: boolean): ProcessPlan {
   const dice = new Dice(round.seed, index);
-  const { churns } = round;
-  const script = planScript(dice, inStorm ? TINY : churns ? SHORT : LONG);
+  const { churns, isUnwatched } = round;
+  const script = planScript(dice, inStorm || (isUnwatched && index % 8 > 0) ? TINY : churns ? SHORT : LONG);
   if (round.keepsThreads && script.ending !== 'return') script.ending = 'throw';
-  const options = { priority: dice.whole(0, 3), tickets: dice.whole(20, 200) };
+  if (round.hasWatchdog && dice.chance(0.05)) script.ending = 'lateThrow';
+  script.computes = round.options.onStuck === 'lend';
+  // A task with a priority or tickets of its own never starts directly.
+  const options = isUnwatched ? {} : { priority: dice.whole(0, 3), tickets: dice.whole(20, 200) };
   const moment = (): Moment => ({
     from: dice.pick(['spawn', 'entered', 'entered']),
     afterMs: dice.spread(0.5, churns ? 10 : 100),
@@ -66,7 +69,10 @@ export function planProcess(round: RoundPlan, index: number, inStorm: boolean): 
     const due = { at: 'due', ms: Math.min(quantum, 2) * dice.spread(0.8, 1.5) } as const;
     script.aim = dice.pick([{ at: 'asked', ms: 0 }, { at: 'asked', ms: 0.2 }, due, due]);
   } else if (!inStorm && dice.chance(0.03)) {
-    script.children = dice.several(1, stormSize(round), () => planScript(dice, TINY));
+    script.children = dice.several(1, stormSize(round), () => ({
+      ...planScript(dice, TINY),
+      computes: script.computes,
+    }));
   }
 
   if (dice.chance(inStorm ? 0.1 : churns ? 0.5 : 0.2)) {
@@ -82,6 +88,7 @@ export function planProcess(round: RoundPlan, index: number, inStorm: boolean): 
     script.steps = Infinity;
   }
   if (round.hasWatchdog && !inStorm && dice.chance(0.05)) script.stuckMs = 2.5 * (round.options.graceMs as number);
+  if (script.computes && !inStorm && dice.chance(0.2)) script.stuckMs = dice.spread(1, 20);
   return plan;
 }
 
@@ -99,6 +106,7 @@ function planScript(dice: Dice, size: Size): Script {
     blockEvery: Math.round(dice.spread(...size.blockEvery)),
     hasSlowSteps: dice.chance(0.15),
     stuckMs: 0,
+    computes: false,
     ending: dice.pick(size === TINY ? ['return', 'return', 'return', 'throw'] : ENDINGS),
     cleanUp: { steps: dice.pick([0, 0, 10, 200]), ...(dice.chance(0.2) && { sleepMs: dice.pick([0, 0.5]) }) },
     children: [],

@@ -21,14 +21,16 @@ export interface RoundPlan {
   processes: number;
   /** The grace times are short, and some tasks outstay them. Otherwise no timer of the scheduler's can hide a fault. */
   hasWatchdog: boolean;
+  /** Nobody subscribes to the events, so tasks may start without the dispatcher, as they do in most programs. */
+  isUnwatched: boolean;
   /** Tasks are short, and most are killed or paused. */
   churns: boolean;
   /** No task sets out to lose its thread, since starting one takes as long as hundreds of preemptions. */
   keepsThreads: boolean;
   /** From the first step of a task, or for `0`, ends while the threads are still starting. */
   lengthMs: number;
-  /** `drain` closes once every process has settled. The others come in mid-run. */
-  ending: 'drain' | 'close' | 'destroy';
+  /** `drain` closes once every process has settled. The others come in mid-run, and `threadLoss` ends threads from outside. */
+  ending: 'drain' | 'close' | 'destroy' | 'threadLoss';
   disturbances: Disturbance[];
 }
 
@@ -37,25 +39,31 @@ const NEVER_MS = 3_600_000;
 
 /**
  * Two rounds in three are all hand-overs, and the first of those makes as many as it can. The third is all starts,
- * kills and ends, under any policy and quantum.
+ * kills and ends, under any policy and quantum. Of every six rounds, the third is unwatched, and the fifth has the
+ * rules of a `Pool`. Every other unwatched round has those rules too.
  */
 export function planRound(seed: number, round: number, processes: number, policy?: string): RoundPlan {
   const dice = new Dice(seed, round);
   const isDense = round % 3 !== 0;
   const keepsThreads = round % 3 === 1;
-  const drawn = dice.pick(keepsThreads ? ['rr'] : isDense ? SLICING : POLICY_NAMES);
+  const isUnwatched = round % 6 === 3;
+  const isPool = round % 6 === 5 || round % 12 === 9;
+  const drawn = dice.pick(
+    keepsThreads ? ['rr'] : isPool ? ['gittins', 'gittins', 'gittins', 'mlfq', 'rr'] : isDense ? SLICING : POLICY_NAMES,
+  );
   const quantum = dice.pick(keepsThreads ? [0.05, 0.1] : isDense ? [0.05, 0.1, 0.25, 0.25] : [0.1, 0.25, 0.5, 2, 10]);
-  const hasWatchdog = dice.chance(0.4) && !keepsThreads;
+  const hasWatchdog = dice.chance(0.4) && !keepsThreads && !isUnwatched;
   const maxThreads = dice.pick([processes, processes + 2, Math.ceil(processes * 0.6)]);
   const [shortestMs, longestMs] = keepsThreads ? [7000, 10_000] : isDense ? [2000, 5000] : [500, 2000];
   const isCutShort = !isDense && dice.chance(0.15);
+  const cpus = dice.pick(isPool && isUnwatched ? [2, 4] : [1, 1, 2, 2, 3, 4]);
   return {
     round,
     seed: dice.seed(),
     options: {
       policy: policy ?? drawn,
       quantum,
-      cpus: dice.pick([1, 1, 2, 2, 3, 4]),
+      cpus,
       afterIo: dice.pick(['fresh', 'keep']),
       ...policyOptions(policy ?? drawn, quantum, isDense, dice),
       maxThreads,
@@ -64,14 +72,17 @@ export function planRound(seed: number, round: number, processes: number, policy
       ...(dice.chance(0.2) && { maxQueue: processes }),
       graceMs: hasWatchdog ? dice.whole(20, 60) : NEVER_MS,
       killGraceMs: hasWatchdog ? dice.whole(5, 40) : NEVER_MS,
-      onStuck: dice.pick(['detach', 'kill']),
+      onStuck: isPool ? 'lend' : dice.pick(['detach', 'kill']),
+      admission: isPool || (!keepsThreads && dice.chance(0.5)) ? 'ranked' : 'eager',
     },
-    processes,
+    // A task starts directly only while a CPU is free, unless it starts early.
+    processes: isUnwatched && !isPool ? Math.min(processes, cpus + 1) : processes,
     hasWatchdog,
+    isUnwatched,
     churns: !isDense,
     keepsThreads,
     lengthMs: isCutShort ? 0 : dice.whole(shortestMs, longestMs),
-    ending: dice.pick(['drain', 'close', 'destroy']),
+    ending: dice.pick(['drain', 'close', 'destroy', 'threadLoss']),
     disturbances: dice.several(60, 60, () => planDisturbance(dice)),
   };
 }

@@ -2,8 +2,8 @@ import { setImmediate, setTimeout as wait } from 'node:timers/promises';
 import type { Worker } from 'node:worker_threads';
 import { clockMs } from '../../runtime/live/clock.ts';
 import { builtPath } from '../../runtime/live/host/built.ts';
+import { Supervisor } from '../../runtime/live/host/supervisor.ts';
 import type { SchedulerEvent } from '../../runtime/live/messages.ts';
-import { Scheduler } from '../../runtime/live/scheduler.ts';
 import { describeThrow } from '../../runtime/live/thrown.ts';
 import type { EncodedHistogram } from '../../runtime/metrics/latency.ts';
 import { Board } from './board.ts';
@@ -48,7 +48,7 @@ class Round {
   readonly #findings: Finding[] = [];
   /** As Node tells of them, and not as the scheduler counts them. */
   readonly #threads = new Set<Worker>();
-  readonly #scheduler: Scheduler;
+  readonly #supervisor: Supervisor;
   readonly #population: Population;
   /** Beats since a process or a thread last ended. */
   #quietBeats = 0;
@@ -59,30 +59,32 @@ class Round {
     this.#plan = plan;
     this.#options = options;
     const path = options.dispatcherPath ?? builtPath('bench/stress/threads/dispatcher.js');
-    this.#scheduler = new Scheduler(plan.options, {
+    this.#supervisor = new Supervisor(plan.options, {
       entry: { path, data: this.#board.buffer },
       onStuck() {},
+      onStray() {},
       onSettled: (job) => {
         this.#quietBeats = 0;
         this.#population.settled(job);
       },
     });
-    this.#scheduler.events$.subscribe({ next: (event) => this.#events.push(event), error() {} });
+    if (!plan.isUnwatched)
+      this.#supervisor.dispatcher.events.events$.subscribe({ next: (event) => this.#events.push(event), error() {} });
     const report = (finding: Finding): void => void this.#findings.push(finding);
-    this.#population = new Population(plan, this.#board, this.#scheduler.supervisor, report);
+    this.#population = new Population(plan, this.#board, this.#supervisor, report);
   }
 
   async run(): Promise<RoundRecord> {
-    const { supervisor } = this.#scheduler;
+    const supervisor = this.#supervisor;
     // Node announces a thread in the tick after its creation, so those of the constructor are heard too.
     process.on('worker', this.#onThread).on('uncaughtException', this.#onCrash);
     try {
       await this.#play();
       const hasEnded = await this.#end();
-      if (supervisor.failure) this.#onCrash(supervisor.failure.error);
+      if (supervisor.dispatcher.failure) this.#onCrash(supervisor.dispatcher.failure.thrown);
       await this.#awaitThreads();
       await setImmediate();
-      const totals = hasEnded ? await supervisor.dispatcher.totals() : undefined;
+      const totals = hasEnded && !supervisor.dispatcher.failure ? await supervisor.totals() : undefined;
       return { evidence: this.#evidence(), findings: this.#findings, preemptionLatency: totals?.histograms.preemption };
     } finally {
       process.off('worker', this.#onThread).off('uncaughtException', this.#onCrash);
@@ -92,7 +94,7 @@ class Round {
   async #play(): Promise<void> {
     const { lengthMs } = this.#plan;
     const mustStop = (): boolean =>
-      this.#options.signal?.aborted || this.#findings.length > 0 || this.#scheduler.supervisor.failure !== undefined;
+      this.#options.signal?.aborted || this.#findings.length > 0 || this.#supervisor.dispatcher.failure !== undefined;
     this.#population.fill();
     if (lengthMs > 0) await this.#until(() => mustStop() || this.#board.hasSightings);
     void this.#disturb();
@@ -120,9 +122,10 @@ class Round {
   /** Says whether the scheduler did end. */
   async #end(): Promise<boolean> {
     const { ending } = this.#plan;
-    const { jobs } = this.#scheduler.supervisor;
+    const { jobs } = this.#supervisor;
     if (ending !== 'drain') this.#board.tally(ending);
-    let ended = ending === 'destroy' ? this.#destroy() : ending === 'close' ? this.#scheduler.close() : undefined;
+    if (ending === 'threadLoss') this.#loseThreads();
+    let ended = ending === 'drain' ? undefined : ending === 'destroy' ? this.#destroy() : this.#supervisor.close();
     if (ended) this.#population.startLate();
     if (ending === 'close') await wait(CLOSING_MS);
     this.#board.windDown();
@@ -134,16 +137,23 @@ class Round {
       ended = this.#destroy();
     }
     let hasEnded = false;
-    void (ended ?? this.#scheduler.close()).then(() => (hasEnded = true));
+    void (ended ?? this.#supervisor.close()).then(() => (hasEnded = true));
     if (await this.#until(() => hasEnded)) return true;
     this.#findings.push({ invariant: 'hang', message: 'the scheduler does not end' });
     return false;
   }
 
+  /** Whatever becomes of a thread, its task must settle, and `close` must return. */
+  #loseThreads(): void {
+    this.#destroyedAtMs = clockMs();
+    this.#population.expectThreadLoss();
+    for (const { piscina } of this.#supervisor.admission.threads.alive) void piscina.worker.terminate();
+  }
+
   #destroy(): Promise<void> {
     this.#destroyedAtMs = Math.min(this.#destroyedAtMs, clockMs());
     this.#population.doomAll();
-    return this.#scheduler.destroy();
+    return this.#supervisor.destroy();
   }
 
   /** A scheduler does not wait long for a thread that it has ended, so one may be on its way out still. */
@@ -173,7 +183,7 @@ class Round {
       subjects: this.#population.subjects,
       events: this.#events,
       sightings: this.#board.sightings(),
-      epochMs: this.#scheduler.supervisor.dispatcher.ledger.epochMs,
+      epochMs: this.#supervisor.dispatcher.accounts.epochMs,
       destroyedAtMs: this.#destroyedAtMs,
     };
   }

@@ -48,7 +48,7 @@ export class Saboteur {
         await wait(pause.holdMs);
         const taken = Atomics.load(own, Own.steps) - before;
         // A kill overrules a pause: the process has `finally` blocks to run.
-        if (taken > 0 && !job.isDoomed && !job.isSettled) {
+        if (taken > 0 && !job.isKilled && !job.isSettled) {
           const message = `${job.name} took ${taken} steps after its pause was confirmed`;
           this.#report({ invariant: 'ran-while-paused', message, pid: job.pid });
         }

@@ -79,7 +79,7 @@ class Totals {
   readonly #faults = zeros(FAULTS);
   readonly #races = zeros(RACES);
   readonly #violations: Violation[] = [];
-  #latency = new LatencyHistogram();
+  readonly #latency = new LatencyHistogram();
 
   constructor(seed: number) {
     this.#seed = seed;
@@ -99,11 +99,7 @@ class Totals {
       this.#faults[fault] += evidence.board.count(fault);
       counts.faultsInjected += evidence.board.count(fault);
     }
-    if (preemptionLatency) {
-      this.#latency.hdr.add(new LatencyHistogram(preemptionLatency).hdr);
-      const { hdr, maxMs } = this.#latency.encode();
-      this.#latency = new LatencyHistogram({ hdr, maxMs: Math.max(maxMs, preemptionLatency.maxMs) });
-    }
+    if (preemptionLatency) this.#latency.add(preemptionLatency);
     this.#violations.push(...judge(record).map((finding) => violationOf(finding, evidence)));
   }
 

@@ -11,19 +11,21 @@ export interface SimulationCost {
   switches: number;
 }
 
-const [policy, count] = [process.argv[2], Number(process.argv[3])];
+const [options, count] = [JSON.parse(process.argv[2] as string), Number(process.argv[3])];
 
 function run(size: number): { elapsedMs: number; switches: number } {
   const processes = Array.from({ length: size }, (_, index) => ({
     name: `p${index}`,
     arrival: index,
+    priority: (index * 7919) % size,
     bursts: [5 + ((index * 37) % 61), 1 + (index % 17), 3 + ((index * 11) % 29)],
   }));
   const startMs = clockMs();
-  const result = simulate({ processes }, { policy, quantum: 4 });
+  const result = simulate({ processes }, { ...options, quantum: 4 });
   const elapsedMs = clockMs() - startMs;
   const cpuTicks = processes.reduce((sum, { bursts: [first = 0, , last = 0] }) => sum + first + last, 0);
-  expectSame(result.summary.makespanTicks - result.summary.idleTicks, cpuTicks, 'the busy time of a simulation');
+  const { makespanTicks, idleTicks, switchTicks = 0 } = result.summary;
+  expectSame(makespanTicks - idleTicks - switchTicks, cpuTicks, 'the busy time of a simulation');
   return { elapsedMs, switches: result.summary.contextSwitches };
 }
 

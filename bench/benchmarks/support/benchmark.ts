@@ -32,11 +32,12 @@ export type Benchmark = (size: Size) => Promise<Figure[]>;
 export async function interleave<Side, Sample>(
   rounds: number,
   sides: readonly Side[],
-  measure: (side: Side) => Promise<Sample>,
+  measure: (side: Side, round: number) => Promise<Sample>,
 ): Promise<Sample[][]> {
   const entries = sides.map((side) => ({ side, samples: [] as Sample[] }));
   for (let round = 0; round < rounds; round++) {
-    for (const { side, samples } of round % 2 === 0 ? entries : entries.toReversed()) samples.push(await measure(side));
+    for (const { side, samples } of round % 2 === 0 ? entries : entries.toReversed())
+      samples.push(await measure(side, round));
   }
   return entries.map(({ samples }) => samples);
 }
@@ -44,6 +45,21 @@ export async function interleave<Side, Sample>(
 /** Round by round. */
 export function ratios(above: readonly number[] = [], below: readonly number[] = []): number[] {
   return above.map((value, round) => value / (below[round] as number));
+}
+
+const UNITS = { Ms: ' ms', Us: ' µs', Mb: ' MB', Kb: ' KB' };
+
+/** The ratio of one field of two sides' samples, with the median of each behind it. The field's name ends in its unit. */
+export function compare<Key extends string>(
+  measure: string,
+  key: Key,
+  [ours = [], theirs = []]: (readonly Record<Key, number>[] | undefined)[],
+  target: Pick<Figure, 'atMost' | 'atLeast'> = {},
+): Figure {
+  const both = [ours, theirs].map((samples) => samples.map((sample) => sample[key]));
+  const unit = UNITS[key.slice(-2) as keyof typeof UNITS] ?? '';
+  const detail = both.map((values) => brief(median(values)) + unit).join('; ');
+  return { measure, samples: ratios(both[0], both[1]), unit: '×', detail, ...target };
 }
 
 export function median(values: readonly number[] = []): number {

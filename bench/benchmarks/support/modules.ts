@@ -1,4 +1,4 @@
-import { execFile } from 'node:child_process';
+import { type ChildProcess, execFile } from 'node:child_process';
 import { promisify } from 'node:util';
 import { builtPath } from '../../../runtime/live/host/built.ts';
 
@@ -6,9 +6,13 @@ export function threadModule(name: string): string {
   return builtPath(`bench/benchmarks/threads/${name}.js`);
 }
 
-/** Runs a program of `children/` in a new process, so that its memory is its own, and returns the JSON that it prints. */
-export async function inChild<T>(name: string, ...args: (string | number)[]): Promise<T> {
+/** Starts a program of `children/` in a new process, so that its memory is its own. It prints its output as JSON. */
+export function startChild<T>(name: string, ...args: (string | number)[]): { child: ChildProcess; output: Promise<T> } {
   const program = builtPath(`bench/benchmarks/children/${name}.js`);
-  const { stdout } = await promisify(execFile)(process.execPath, ['--expose-gc', program, ...args.map(String)]);
-  return JSON.parse(stdout);
+  const running = promisify(execFile)(process.execPath, ['--expose-gc', program, ...args.map(String)]);
+  return { child: running.child, output: running.then(({ stdout }) => JSON.parse(stdout)) };
+}
+
+export function inChild<T>(name: string, ...args: (string | number)[]): Promise<T> {
+  return startChild<T>(name, ...args).output;
 }

@@ -1,6 +1,4 @@
 import { Piscina } from 'piscina';
-import { FixedThreadPool, WorkerChoiceStrategies } from 'poolifier';
-import workerpool from 'workerpool';
 import { clockMs } from '../../../runtime/live/clock.ts';
 import type { SchedulerOptions } from '../../../runtime/live/options.ts';
 import { Scheduler } from '../../../runtime/live/scheduler.ts';
@@ -26,32 +24,6 @@ export function piscinaWith(threads: number): Pool {
   return { threads, run: (order) => pool.run(order), close: () => pool.destroy() };
 }
 
-/** By default it deals tasks out in turn, which puts short ones behind hogs while other threads are idle. */
-function poolifierWith(threads: number): Pool {
-  const pool = new FixedThreadPool<Order, number>(threads, threadModule('poolifier'), {
-    workerChoiceStrategy: WorkerChoiceStrategies.LEAST_USED,
-    enableTasksQueue: true,
-    enableEvents: false,
-  });
-  const close = async (): Promise<void> => {
-    // Its `destroy` sometimes never resolves, so the threads' own exits are awaited.
-    const exits = pool.workerNodes.map(({ worker }) => new Promise((resolve) => worker.once('exit', resolve)));
-    const keepAlive = setInterval(() => {}, 1000);
-    void pool.destroy();
-    await Promise.all(exits);
-    clearInterval(keepAlive);
-  };
-  return { threads, run: (order) => pool.execute(order), close };
-}
-
-function workerpoolWith(threads: number): Pool {
-  const sizes = { minWorkers: threads, maxWorkers: threads };
-  const pool = workerpool.pool(threadModule('workerpool'), { ...sizes, workerType: 'thread' });
-  return { threads, run: async (order) => await pool.exec('work', [order]), close: async () => await pool.terminate() };
-}
-
-export const PEERS = { piscina: piscinaWith, poolifier: poolifierWith, workerpool: workerpoolWith };
-
 /** How many steps of the work take a millisecond on this machine, at its best. */
 export function stepsPerMs(): number {
   const steps = 2_000_000;
@@ -67,12 +39,6 @@ export function stepsPerMs(): number {
 export function checked(order: Order): (pool: Pick<Pool, 'run'>) => Promise<void> {
   const expected = work({ steps: order.steps, parts: order.parts });
   return async (pool) => expectSame(await pool.run(order), expected, 'a task');
-}
-
-/** Has V8 optimise the pool's own code, as it has in a program that has been up for a while. */
-export async function runIn(pool: Pool, tasks: number): Promise<void> {
-  const run = checked({ steps: 1, parts: 1 });
-  for (let task = 0; task < tasks; task++) await run(pool);
 }
 
 /** Has every thread load the task and optimise it. */

@@ -3,7 +3,14 @@ import * as os from 'node:os';
 import type { BurstProcess } from '../../../runtime/bursts.ts';
 import { InputError } from '../../../runtime/errors.ts';
 import type { Run } from '../../../runtime/metrics/result.ts';
-import { resolveSettings, type SchedulingOptions } from '../../../runtime/settings.ts';
+import {
+  allowsSwitchCost,
+  refuseSimulatedOnly,
+  resolveSettings,
+  type SchedulingOptions,
+} from '../../../runtime/settings.ts';
+import { FINEST_SCALE, toUnits } from '../../../runtime/time.ts';
+import { withReleases } from '../../../workloads/releases.ts';
 import { parseWorkload } from '../../../workloads/schema.ts';
 import { burstProcesses } from '../../../workloads/simulate.ts';
 import { hasBursts, type Workload } from '../../../workloads/workload.ts';
@@ -14,6 +21,7 @@ import { type Results, SCHEMA_VERSION, type StoredRun, type StoredWorkload } fro
 import { digest } from './digest.ts';
 import { type Grouping, groupProcesses } from './groups.ts';
 import { type PlannedSetting, planSettings } from './plan.ts';
+import { measureSwitchCost } from './switch-cost.ts';
 
 export interface ReportPlan {
   workloads: readonly Workload[];
@@ -29,6 +37,7 @@ export interface ReportControls extends Omit<Controls, 'runner'> {
   exact: Runner;
   /** Without it the report is of exact runs only. */
   live?: Runner | undefined;
+  switchCostOf?: typeof measureSwitchCost;
 }
 
 export interface Collected {
@@ -52,10 +61,15 @@ interface ReportTrial extends Trial {
 }
 
 /** Makes the runs of a report. The exact ones go first: they are quick, and find bad input before the long part. */
-export async function collect(plan: ReportPlan, { exact, live, ...controls }: ReportControls): Promise<Collected> {
+export async function collect(
+  plan: ReportPlan,
+  { exact, live, switchCostOf = measureSwitchCost, ...controls }: ReportControls,
+): Promise<Collected> {
   const started = new Date();
-  const { workloads, policies = DEFAULT_POLICIES, quanta = DEFAULT_QUANTA, options } = plan;
+  const { policies = DEFAULT_POLICIES, quanta = DEFAULT_QUANTA, options } = plan;
   const settings = planSettings(policies, quanta, options);
+  if (live) refuseSimulatedOnly(options);
+  const workloads = plan.workloads.map((workload) => withReleases(workload, options));
   const { signal, onProgress } = controls;
   const total = workloads.length * settings.length * (controls.repeat ?? 1);
   const preparing = (label: string): void => onProgress?.({ done: 0, total, label });
@@ -68,6 +82,13 @@ export async function collect(plan: ReportPlan, { exact, live, ...controls }: Re
     subjects.push(subjectOf(workload, needsRecording ? await record(workload, options, live, signal) : workload));
   }
 
+  const measuring = (runner: Runner): Promise<number | undefined> => {
+    preparing('timing a context switch');
+    return switchCostOf(runner, signal);
+  };
+  const isPredicting = subjects.some(({ bursts }) => bursts === 'recorded');
+  let switchCostMs = live && isPredicting ? await measuring(live) : undefined;
+
   const mode = live ? 'live' : 'simulated';
   const runs: StoredRun[] = [];
   const keep = ({ workloadIndex, settingIndex }: ReportTrial, run: Run, repeat: number): void => {
@@ -78,7 +99,7 @@ export async function collect(plan: ReportPlan, { exact, live, ...controls }: Re
   const exactTrials = trialsOf(
     subjects.map(({ simulable }) => simulable),
     settings,
-  );
+  ).map((trial) => (subjects[trial.workloadIndex]?.bursts === 'recorded' ? charging(trial, switchCostMs) : trial));
   const exactProgress: Controls['onProgress'] = live ? ({ label }) => preparing(`simulating ${label}`) : onProgress;
   let { interrupted } = await runTrials(
     exactTrials,
@@ -88,6 +109,7 @@ export async function collect(plan: ReportPlan, { exact, live, ...controls }: Re
   let failure: unknown;
   if (live) {
     try {
+      if (!isPredicting && !interrupted) switchCostMs = await measuring(live);
       ({ interrupted } = await runTrials(trialsOf(workloads, settings), { ...controls, runner: live }, keep));
     } catch (error) {
       [failure, interrupted] = [error, true];
@@ -105,6 +127,7 @@ export async function collect(plan: ReportPlan, { exact, live, ...controls }: Re
     repeat: live ? (controls.repeat ?? 1) : 1,
     interrupted,
     machine: describeMachine(),
+    switchCostMs,
     settings: settings.map(({ options: _, ...setting }) => setting),
     workloads: subjects.map(({ workload: { name, description }, bursts, grouping: { groups, byBehaviour } }) => ({
       name,
@@ -116,6 +139,13 @@ export async function collect(plan: ReportPlan, { exact, live, ...controls }: Re
     runs,
   };
   return { results, failure };
+}
+
+/** A recorded burst is only the time that its thread ran. A declared one is timed from its grant, switch included. */
+function charging(trial: ReportTrial, switchCostMs = 0): ReportTrial {
+  const settings = resolveSettings(trial.options);
+  const switchCost = toUnits(switchCostMs / settings.tickMs, FINEST_SCALE) / FINEST_SCALE;
+  return allowsSwitchCost(settings) ? { ...trial, options: { ...trial.options, switchCost } } : trial;
 }
 
 /** The user may have typed none of these quanta, so a run that is past a limit has to say which it is. */
@@ -144,8 +174,13 @@ async function record(
     { signal, record: true },
   );
   if (!recording || interrupted || result.processes.some(({ status }) => status !== 'ok')) return undefined;
-  const { processes } = parseWorkload(recording);
-  return processes.length === workload.processes.length ? { ...workload, processes } : undefined;
+  const recorded = burstProcesses(parseWorkload(recording));
+  if (recorded.length !== workload.processes.length) return undefined;
+  const processes = workload.processes.map((process, index) => {
+    const { arrival, bursts, repeat } = recorded[index] as BurstProcess;
+    return { ...process, arrival, bursts, repeat };
+  });
+  return { ...workload, processes };
 }
 
 function subjectOf(workload: Workload, simulable: Workload | undefined): Subject {

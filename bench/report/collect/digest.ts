@@ -1,7 +1,7 @@
 import type { LatencyHistogram } from '../../../runtime/metrics/latency.ts';
 import type { ProcessResult, Run } from '../../../runtime/metrics/result.ts';
 import { ratio } from '../../../runtime/metrics/totals.ts';
-import { ganttData } from '../../charts/gantt-data.ts';
+import { ganttData } from '../charts/gantt-data.ts';
 import { MAX_LANES, type Setting, type StoredRun } from '../results/schema.ts';
 import type { Grouping } from './groups.ts';
 import { traceOf } from './trace.ts';
@@ -67,7 +67,7 @@ function curveOf(histogram: LatencyHistogram): [number, number][] {
   const samples = histogram.hdr.totalCount;
   const curve: [number, number][] = [];
   for (let above = samples; above >= 1; above = Math.floor(above * CURVE_STEP)) {
-    // Half a sample in, so that rounding cannot choose its neighbour.
+    // The percentile is taken at the middle of a sample, so that rounding cannot choose its neighbour.
     curve.push([100 * (1 - above / samples), histogram.percentileMs(100 * (1 - (above - 0.5) / samples))]);
   }
   return curve;

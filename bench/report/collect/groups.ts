@@ -6,7 +6,7 @@ type Member = Workload['processes'][number];
 
 export interface Grouping {
   groups: Group[];
-  /** By pid - 1. */
+  /** The group of each process, indexed by pid - 1. */
   groupOf: number[];
   /** For each group, how many CPU bursts it has of each length. Empty if they are unknown. */
   burstCounts: Map<number, number>[];
@@ -50,7 +50,7 @@ export function groupProcesses({ processes }: Workload, known: readonly BurstPro
   return { groups, groupOf, burstCounts, finalBurstCounts, byBehaviour: !named && known !== undefined };
 }
 
-/** One by one, the copies whose stem other programs have too. */
+/** Splits a group into single processes if its name does not tell it from the others. */
 function splitUnnamed(parts: number[][], stems: readonly string[]): number[][] {
   const ownsStem = (part: number[]): boolean =>
     stems.filter((stem) => stem === stems[part[0] as number]).length === part.length;

@@ -9,7 +9,7 @@ export interface PlannedSetting extends Setting {
   options: SchedulingOptions;
 }
 
-/** In quanta: the added level's quantum, the allotment, and the boost's period. */
+/** The added level's quantum, the allotment and the boost's period are all counted in quanta. */
 const [MIDDLE_LEVEL, ALLOTMENT, BOOST] = [4, 4, 10];
 
 /** Every setting that the three questions need, the comparison's first. One that two questions share is listed once. */
@@ -46,7 +46,7 @@ export function planSettings(
   return [...planned.values()];
 }
 
-/** One knob at a time, so that each effect has one cause. */
+/** Changes one option at a time, so that each effect has one cause. */
 function mlfqChanges(baseline: SchedulingOptions): SchedulingOptions[] {
   const { quantum, levels, allotment, boost } = resolveSettings(baseline);
   const quanta = (times: number): number => (toUnits(quantum, FINEST_SCALE) * times) / FINEST_SCALE;

@@ -1,7 +1,9 @@
-import { displayText, formatNumber } from '../../charts/text.ts';
+import { counted } from '../../../runtime/words.ts';
 import { isDisturbed, lowest, unevenWork } from '../../experiments/measurement.ts';
+import { displayText, formatNumber } from '../charts/text.ts';
 import { type Block, heading, paragraph, type ReportDocument, type Table } from '../document.ts';
 import type { Results } from '../results/schema.ts';
+import { fewestMisses } from './deadlines.ts';
 import { beats } from './evidence.ts';
 import { agreement, methodSection } from './method.ts';
 import { bestTuning, mlfqSection } from './mlfq.ts';
@@ -9,7 +11,7 @@ import { policySection, preferred } from './policies.ts';
 import { roundRobinSection } from './round-robin.ts';
 import { quantumText, recommended } from './sweeps.ts';
 import { type Cell, viewsOf, type WorkloadView } from './view.ts';
-import { counted, list, mlfqSetting, range, sentences } from './words.ts';
+import { list, mlfqSetting, range, sentences } from './words.ts';
 
 const MAX_TITLE_WORKLOADS = 4;
 const MESSAGE_EM = 100;
@@ -49,9 +51,11 @@ export function headline(views: readonly WorkloadView[]): string {
     const names = views.filter((view) => challenger(view) === policy).map(({ name }) => name);
     return names.length > 0 && `${views.length > 1 ? `For ${list(names)}, a` : 'A'} tuned ${policy} does better still.`;
   });
+  const punctual = views.flatMap((view) => fewestMisses(view) ?? []);
   return sentences(
     `${quantum && !another ? `At quantum ${quantum}, mean` : 'Mean'} wait is lowest ${list(verdicts)}.`,
     ...tuned,
+    punctual.length > 0 && `The fewest deadlines are missed ${list(punctual)}.`,
   );
 }
 
@@ -89,7 +93,7 @@ export function warnings(
     interrupted &&
       `The experiments were interrupted after ${made.length} of ${views.length * settings.length * repeat} runs. This report holds the runs that had finished.`,
     disturbed > 0 &&
-      `The machine was busy: ${disturbed} of ${counted(made.length, 'live run')} ${disturbed === 1 ? 'was' : 'were'} disturbed, and the tables mark ${disturbed === 1 ? 'it' : 'them'} with †. Run the report again on a quiet machine before relying on small differences.`,
+      `${disturbed} of ${counted(made.length, 'live run')} ${disturbed === 1 ? 'was' : 'were'} disturbed, and the tables mark ${disturbed === 1 ? 'it' : 'them'} with †. Run the report again on a quiet machine before relying on small differences.`,
     uneven.length > 0 &&
       `The same work took unequal CPU time from run to run: ${list(uneven)}. A difference in wait may come from that, and not from the scheduler.`,
     ...failed,

@@ -1,8 +1,9 @@
-import { formatExact, formatNumber } from '../../charts/text.ts';
+import { counted } from '../../../runtime/words.ts';
 import { isTie, type TimeFigure } from '../../experiments/measurement.ts';
+import { formatExact, formatNumber } from '../charts/text.ts';
 import type { Group } from '../results/schema.ts';
 import type { Cell, WorkloadView } from './view.ts';
-import { capitalised, counted, indexOfMax, list, named, percent, ticks, waits, who } from './words.ts';
+import { capitalised, indexOfMax, list, named, percent, ticks, waits, who } from './words.ts';
 
 // The clauses here say what one run showed. Each is undefined if the run holds nothing to support it.
 

@@ -1,5 +1,5 @@
-import { formatNumber } from '../../charts/text.ts';
 import type { Spread } from '../../experiments/spread.ts';
+import { formatNumber } from '../charts/text.ts';
 import type { Row, Table } from '../document.ts';
 import { type Cell, exactLabel, type WorkloadView } from './view.ts';
 import { range, sentences } from './words.ts';
@@ -14,6 +14,7 @@ const FIGURES = [
   ['Mean wait (ticks)', 'meanWaitTicks'],
   ['Wake p99 (ms)', 'wakeP99Ms'],
   ['Context switches', 'contextSwitches'],
+  ['Missed deadlines', 'missedDeadlines'],
 ] as const;
 
 /** Mean wait, wake latency and context switches, live and exact side by side. Empty if nothing ran. */
@@ -27,14 +28,15 @@ export function figuresTable(
   if (all.length === 0) return [];
   const isPaired = all.some(({ exact }) => exact);
   const label = exactLabel(sections.map(({ view }) => view));
+  const figures = FIGURES.filter(([, figure]) => all.some((cell) => cell[figure]));
   const isMixed = label.includes(' or ');
   const rowOf = (cell: Cell, highlighted: boolean): Row => ({
     highlighted,
     cells: [
       sentences(key.of(cell), cell.disturbedRuns > 0 && '†', cell.failedRuns > 0 && '‡'),
-      ...FIGURES.flatMap(([, figure]) => [
-        figure === 'meanWaitTicks' ? withSpread(cell[figure]) : formatNumber(cell[figure].median),
-        ...(isPaired ? [cell.exact ? formatNumber(cell.exact[figure].median) : '–'] : []),
+      ...figures.flatMap(([, figure]) => [
+        figure === 'meanWaitTicks' ? withSpread(cell[figure]) : medianOf(cell[figure]),
+        ...(isPaired ? [medianOf(cell.exact?.[figure])] : []),
       ]),
     ],
   });
@@ -48,13 +50,17 @@ export function figuresTable(
         all.some(({ disturbedRuns }) => disturbedRuns > 0) && '†\u00a0A run was disturbed.',
         all.some(({ failedRuns }) => failedRuns > 0) && '‡\u00a0A process failed.',
       ),
-      columns: [{ heading: key.heading }, ...FIGURES.map(([heading]) => ({ heading, parts, numeric: true }))],
+      columns: [{ heading: key.heading }, ...figures.map(([heading]) => ({ heading, parts, numeric: true }))],
       sections: sections.map(({ view, cells, highlighted }) => ({
         heading: isMixed && view.bursts === 'recorded' ? `${view.name} (predicted in place of exact)` : view.name,
         rows: cells.map((cell) => rowOf(cell, highlighted.includes(cell))),
       })),
     },
   ];
+}
+
+function medianOf(spread: Spread | undefined): string {
+  return spread ? formatNumber(spread.median) : '–';
 }
 
 function withSpread({ median, min, max }: Spread): string {

@@ -1,10 +1,11 @@
-import { displayText, formatExact, formatNumber } from '../../charts/text.ts';
+import { counted } from '../../../runtime/words.ts';
 import { DISTURBED_RULE, isDisturbed, TIE_RULE } from '../../experiments/measurement.ts';
 import { QUANTUM_RULE } from '../../experiments/recommend.ts';
+import { displayText, formatExact, formatNumber } from '../charts/text.ts';
 import { type Block, heading, type Prose, type Table } from '../document.ts';
-import type { Group, Results, Setting, StoredRun } from '../results/schema.ts';
+import type { Group, Results, Setting, StoredRun, StoredWorkload } from '../results/schema.ts';
 import { policyLabels, type WorkloadView } from './view.ts';
-import { counted, list, mlfqSetting, range, sentences, ticks } from './words.ts';
+import { list, mlfqSetting, ms, range, sentences, ticks } from './words.ts';
 
 /** Live and exact mean waits agree if they are this close: a share of the exact one, or a number of ticks. */
 const [AGREEMENT_SHARE, AGREEMENT_TICKS] = [0.1, 2];
@@ -15,15 +16,23 @@ const MEANINGS: Record<string, string> = {
   fcfs: 'first come, first served',
   rr: 'round robin',
   mlfq: 'multi-level feedback queue',
+  mlq: 'multi-level queue',
   sjf: 'shortest job first',
   srtf: 'shortest remaining time first',
+  ljf: 'longest job first',
+  lrtf: 'longest remaining time first',
   hrrn: 'highest response ratio next',
+  rm: 'rate monotonic',
+  edf: 'earliest deadline first',
+  gittins:
+    'the Gittins index: it learns the burst lengths of each process name, and runs the burst most likely to end soon',
 };
 
 export function methodSection(results: Results, views: readonly WorkloadView[]): Block[] {
   const isLive = results.mode === 'live';
   const items: Prose[] = [
     { lead: 'Runs.', text: runsText(results) },
+    { lead: 'Context switches.', text: switchesText(results) },
     { lead: 'Policies.', text: policiesText(results) },
     {
       lead: 'Measures.',
@@ -52,16 +61,30 @@ export function methodSection(results: Results, views: readonly WorkloadView[]):
 function runsText({ mode, repeat, runs }: Results): string {
   const { cpus, tickMs } = runs[0] as StoredRun;
   const frame = `The scheduler has ${counted(cpus, 'CPU')}, and a tick is ${formatExact(tickMs)}\u00a0ms.`;
-  if (mode === 'simulated')
-    return `Every figure is exact: the scheduler ran on a virtual clock, where a context switch costs nothing. ${frame}`;
+  if (mode === 'simulated') return `Every figure is exact: the scheduler ran on a virtual clock. ${frame}`;
   return sentences(
     'In a live run each process is a real thread that does real work.',
-    runs.some((run) => run.mode === 'simulated') &&
-      'The simulator runs the same scheduler on a virtual clock, where a context switch costs nothing.',
+    runs.some((run) => run.mode === 'simulated') && 'The simulator runs the same scheduler on a virtual clock.',
     frame,
     repeat > 1
       ? `Each live run was made ${repeat === 2 ? 'twice' : `${repeat} times`}, interleaved. Findings rest on the live medians; evidence and pictures come from the run with the median mean wait.`
       : 'Each live run was made once, and the findings rest on those runs.',
+  );
+}
+
+function switchesText({ mode, settings, workloads, switchCostMs }: Results): string {
+  const charged = settings[0]?.policy.switchCost;
+  if (charged) return `Each takes ${counted(charged, 'tick')}, which counts as the incoming process's wait.`;
+  if (switchCostMs === undefined) return `They cost nothing ${mode === 'live' ? 'in the simulator' : 'here'}.`;
+  const has = (kind: StoredWorkload['bursts']): boolean => workloads.some(({ bursts }) => bursts === kind);
+  return sentences(
+    `One takes ${ms(switchCostMs)} on this machine, measured between two tasks that take turns of 1\u00a0ms on one CPU.`,
+    has('recorded') && 'The predictions from a recording charge that for each switch.',
+    has('recorded') &&
+      settings.some(({ policy }) => policy.aging && policy.preemptive) &&
+      'Those for preemptive aging cannot.',
+    has('declared') &&
+      'A declared burst is timed from the moment that it is given the CPU, so live it includes its switch, and its exact schedule adds nothing.',
   );
 }
 
@@ -83,7 +106,20 @@ function policiesText({ settings }: Results): string {
 }
 
 function detailsOf({
-  policy: { name, quantum, levels, allotment, boost, preemptive, seed },
+  policy: {
+    name,
+    quantum,
+    levels,
+    allotment,
+    boost,
+    preemptive,
+    seed,
+    priorityOrder,
+    roundRobin,
+    aging,
+    demoteAlone,
+    levelPreempts,
+  },
   custom,
 }: Setting): string[] {
   const queues = levels?.map((level) => (level === 'fcfs' ? 'FCFS' : `quantum ${formatExact(level)}`));
@@ -92,18 +128,28 @@ function detailsOf({
     queues ? queues.join(' above ') : quantum && `quantum ${formatExact(quantum)}`,
     allotment?.some((quanta) => quanta !== 1) && `allotment ${allotment.join(', ')}`,
     boost && `a boost every ${formatExact(boost)} ticks`,
+    demoteAlone === false && 'no demotion while alone',
+    levelPreempts === false && 'no preemption between levels',
     preemptive && 'preemptive',
+    priorityOrder === 'high' && 'the highest number first',
+    roundRobin && 'round robin among equals',
+    aging && `a step of aging every ${counted(aging, 'tick')}`,
     seed !== undefined && `seed ${seed}`,
   ].filter((detail) => typeof detail === 'string');
 }
 
 function conventionsOf(settings: readonly Setting[]): string[] {
-  const found = settings.flatMap(({ policy: { tieOrder, exactQuantum, preempted, afterIo } }) => [
-    tieOrder && String(tieOrder) !== 'io,arrival,expired' && `tie order ${tieOrder}`,
-    exactQuantum === 'stay' && 'a burst that ends exactly on the quantum is not demoted',
-    preempted === 'tail' && 'an outranked process joins the tail',
-    afterIo === 'keep' && 'blocking does not restore the quantum',
-  ]);
+  const found = settings.flatMap(
+    ({ policy: { tieOrder, exactQuantum, preempted, afterIo, ioFirst, ioDevices, until } }) => [
+      tieOrder && String(tieOrder) !== 'io,arrival,expired' && `tie order ${tieOrder}`,
+      exactQuantum === 'stay' && 'a burst that ends exactly on the quantum is not demoted',
+      preempted === 'tail' && 'an outranked process joins the tail',
+      afterIo === 'keep' && 'blocking does not restore the quantum',
+      ioFirst && 'a process back from I/O joins the head',
+      ioDevices && `I/O queues for ${counted(ioDevices, 'device')}`,
+      until && `periodic processes are released before tick ${formatExact(until)}`,
+    ],
+  );
   return [...new Set(found.filter((convention) => typeof convention === 'string'))];
 }
 

@@ -1,6 +1,6 @@
-import { formatExact, formatNumber } from '../../charts/text.ts';
 import { lowest } from '../../experiments/measurement.ts';
 import { WAKE_SLACK } from '../../experiments/recommend.ts';
+import { formatExact, formatNumber } from '../charts/text.ts';
 import { type Block, heading, paragraph } from '../document.ts';
 import { beats, demotedWho, differs, largestGain } from './evidence.ts';
 import { figuresTable } from './figures-table.ts';
@@ -23,7 +23,7 @@ export function bestTuning(view: WorkloadView): Cell | undefined {
 function overtaken(view: WorkloadView): Cell | undefined {
   const [best, winners] = [bestTuning(view), preferred(view)];
   const [winner] = winners;
-  if (!best || !winner || winners.some(({ policy }) => policy.levels)) return undefined;
+  if (!best || !winner || winners.some(({ policy }) => policy.allotment)) return undefined;
   return beats(best, winner) ? winner : undefined;
 }
 

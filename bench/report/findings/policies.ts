@@ -1,13 +1,13 @@
-import { ganttChart } from '../../charts/gantt.ts';
-import { meanWaitChart } from '../../charts/mean-wait.ts';
-import { percentileChart } from '../../charts/percentiles.ts';
-import { formatNumber } from '../../charts/text.ts';
-import { bestOf, lowest } from '../../experiments/measurement.ts';
+import { counted } from '../../../runtime/words.ts';
+import { bestOf } from '../../experiments/measurement.ts';
+import { ganttChart } from '../charts/gantt.ts';
+import { meanWaitChart } from '../charts/mean-wait.ts';
+import { formatNumber } from '../charts/text.ts';
 import { type Block, type Figure, heading, type Prose, paragraph } from '../document.ts';
+import { deadlineBlocks } from './deadlines.ts';
 import {
   burstsFit,
   demotions,
-  differs,
   largestGain,
   longestWait,
   lowerLevelShare,
@@ -15,13 +15,13 @@ import {
   waitedBehind,
 } from './evidence.ts';
 import { figuresTable } from './figures-table.ts';
+import { interactivityBlocks } from './interactivity.ts';
 import { type Cell, exactCells, exactLabel, type WorkloadView } from './view.ts';
 import {
   chunks,
-  counted,
   indexOfMax,
+  labelsOf,
   list,
-  ms,
   percent,
   sentences,
   ticks,
@@ -32,11 +32,9 @@ import {
 } from './words.ts';
 
 const LANE_PX = 12;
-/** As many lanes as one page holds, where a panel's heading counts as three. */
+/** One page holds this many lanes, where a panel's heading counts as three. */
 const LANES_PER_FIGURE = 70;
 const PANELS_PER_FIGURE = 6;
-
-const labelsOf = (cells: readonly Cell[]): string => list(cells.map(({ label }) => label));
 
 /** The policy with the lowest mean wait, then those that tie with it. Empty if the comparison did not finish. */
 export function preferred(view: WorkloadView): Cell[] {
@@ -60,10 +58,7 @@ export function policySection(views: readonly WorkloadView[]): Block[] {
     ...answered.map(meanWaitFigure),
     ...views.flatMap(workloadBlocks),
     ...(answered.length > 0 ? [heading(3, 'Interactivity')] : []),
-    ...answered.flatMap((some, index): Block[] => [
-      { kind: 'list', items: some.map((view) => ({ lead: `${view.name}.`, text: responsiveness(view) })) },
-      percentileFigure(some, index),
-    ]),
+    ...answered.flatMap(interactivityBlocks),
   ];
 }
 
@@ -78,6 +73,7 @@ function workloadBlocks(view: WorkloadView): Block[] {
   return [
     heading(3, `${view.name}: ${best.length > 1 ? `a tie between ${labelsOf(best)}` : winner.label}`),
     paragraph(sentences(verdict(best, losers), exactVerdict(view, best), losers[0] && reason(view, winner, losers[0]))),
+    ...deadlineBlocks(view),
     { kind: 'list', items: cells.map((cell) => account(view, cell, winner)) },
     ...ganttFigures(view),
   ];
@@ -121,6 +117,7 @@ function reason(view: WorkloadView, winner: Cell, rival: Cell): string | undefin
 /** What one policy did: its mechanism, and the waiting that came of it. */
 function account(view: WorkloadView, cell: Cell, winner: Cell): Prose {
   const { run, policy } = cell;
+  const { switchTicks = 0, ioWaitTicks = 0 } = run.summary;
   const worstOff = largestGain(view, cell, winner)?.index ?? indexOfMax(run.groups.map((group) => group.meanWaitTicks));
   const behind = waitedBehind(view, cell, worstOff);
   const preemptions = preemptionsOf(cell);
@@ -128,7 +125,7 @@ function account(view: WorkloadView, cell: Cell, winner: Cell): Prose {
   const isAlike = view.groups.length === 1 && view.processCount > 1;
   const fit = burstsFit(view, cell);
   const longest = policy.quantum === undefined && longestWait(cell);
-  const deed = policy.levels
+  const deed = policy.allotment
     ? demotions(view, cell)
     : preemptions > 0
       ? `makes ${counted(preemptions, 'preemption')}`
@@ -136,6 +133,10 @@ function account(view: WorkloadView, cell: Cell, winner: Cell): Prose {
   const text = sentences(
     `${deed}.`,
     fit && `${fit}.`,
+    policy.name === 'gittins' &&
+      'It starts with no knowledge of the bursts, and favours the youngest until it has seen some dozens of a kind end.',
+    Boolean(switchTicks) && `Context switches take ${ticks(switchTicks)}.`,
+    Boolean(ioWaitTicks) && `Processes wait for an I/O device for ${ticks(ioWaitTicks)} in all.`,
     behind ? `${behind}.` : run.summary.meanWaitTicks === 0 && 'No process ever waits.',
     isAlike && policy.quantum !== undefined && `Half have ended by tick ${formatNumber(run.halfDoneTick)}.`,
     lower > 0 &&
@@ -145,32 +146,6 @@ function account(view: WorkloadView, cell: Cell, winner: Cell): Prose {
       `The schedule is too long to keep whole: who waited behind whom is known up to tick ${formatNumber(run.trace.cutAtTick)}.`,
   );
   return { lead: cell.label, text };
-}
-
-function responsiveness(view: WorkloadView): string {
-  const cells = view.cells('compare');
-  const quickest = lowest(cells, 'wakeP99Ms');
-  const ascending = cells.toSorted((a, b) => a.wakeP99Ms.median - b.wakeP99Ms.median);
-  const slower = ascending.filter((cell) => differs(cell, quickest, 'wakeP99Ms'));
-  const p99 = ({ wakeP99Ms }: Cell): string => ms(wakeP99Ms.median);
-  if (slower.length === 0)
-    return `Wake p99 is ${p99(quickest)} under ${quickest.label}${cells.length > 1 ? ', and the policy makes no clear difference to it' : ''}.`;
-  const best = preferred(view);
-  const both = best.filter((cell) => !slower.includes(cell));
-  const winners = both.filter((cell) => p99(cell) === p99(quickest));
-  const standing =
-    winners.length > 0
-      ? `So ${labelsOf(winners)} ${winners.length > 1 ? 'win' : 'wins'} here too.`
-      : `So ${labelsOf(both)} ${both.length > 1 ? 'are' : 'is'} not clearly slower than ${quickest.label}.`;
-  return sentences(
-    `Wake p99 is ${under(
-      ascending.filter((cell) => !slower.includes(cell)),
-      p99,
-    )}, against ${under(slower, p99)}.`,
-    both.length > 0
-      ? standing
-      : `If a quick response matters more than mean wait, prefer ${quickest.label} to ${labelsOf(best)}.`,
-  );
 }
 
 function meanWaitFigure(views: WorkloadView[], index: number): Figure {
@@ -192,29 +167,10 @@ function meanWaitFigure(views: WorkloadView[], index: number): Figure {
   };
 }
 
-function percentileFigure(views: WorkloadView[], index: number): Figure {
-  const panels = views.map((view) => ({
-    workload: view.name,
-    lines: view.cells('compare').map(({ label, colour, run, exact }) => ({
-      label,
-      colour,
-      curve: run.wakeCurve ?? [],
-      exactCurve: exact?.run.wakeCurve,
-    })),
-  }));
-  const caption = 'Wake latency by percentile. Both scales are logarithmic, and lower is better.';
-  return {
-    kind: 'figure',
-    id: `wake-${index + 1}`,
-    caption,
-    draw: (width) => percentileChart(panels, exactLabel(views), width),
-  };
-}
-
 function ganttFigures(view: WorkloadView): Figure[] {
   const cells = view.cells('compare');
-  const panels = cells.flatMap(({ label, colour, run: { gantt } }) =>
-    gantt ? [{ label, colour, detail: '', data: gantt }] : [],
+  const panels = cells.flatMap(({ label, colour, policy, run: { gantt } }) =>
+    gantt ? [{ label, policy: policy.name, colour, detail: '', data: gantt }] : [],
   );
   const lanes = Math.max(0, ...panels.map(({ data }) => data.lanes.length));
   const { mode, tickMs } = cells[0] as Cell;

@@ -1,10 +1,11 @@
-import { formatExact, formatNumber } from '../../charts/text.ts';
+import { counted } from '../../../runtime/words.ts';
 import { lowest } from '../../experiments/measurement.ts';
+import { formatExact, formatNumber } from '../charts/text.ts';
 import { type Block, heading, paragraph } from '../document.ts';
 import { fittingBursts, largestGain, preemptionsOf } from './evidence.ts';
 import { highest, justification, quantumText, recommended, sweepExhibits, trend, turningPoints } from './sweeps.ts';
 import type { Cell, WorkloadView } from './view.ts';
-import { counted, list, sentences, UNANSWERED, waits, who } from './words.ts';
+import { list, ms, sentences, UNANSWERED, waits, who } from './words.ts';
 
 /** How does RR's quantum affect mean wait, and interactivity? */
 export function roundRobinSection(views: readonly WorkloadView[]): Block[] {
@@ -52,10 +53,21 @@ function finding(view: WorkloadView): Block {
       whole >= 0 && `From quantum ${quantumText(cells[whole] as Cell)} on nothing is preempted, so RR acts as FCFS.`,
       `Wake p99 ${trend(cells, 'wakeP99Ms')}.`,
       switches,
+      switches && overhead(view, shortest, longest),
       justification(view, 'rr-sweep'),
     ),
     `${view.name}: quantum ${quantumText(choice)}.`,
   );
+}
+
+function overhead({ switchCostMs }: WorkloadView, shortest: Cell, longest: Cell): string | undefined {
+  const isCharged = shortest.switchTicks !== undefined;
+  if (!isCharged && !switchCostMs) return undefined;
+  const [most, least] = [shortest, longest].map(({ run: { summary, cpus, tickMs } }) => {
+    const switchTicks = summary.switchTicks ?? (summary.contextSwitches * (switchCostMs ?? 0)) / tickMs;
+    return `${formatNumber((100 * switchTicks) / (summary.makespanTicks * cpus - summary.idleTicks || 1))}%`;
+  });
+  return `${isCharged ? 'They' : `At the measured ${ms(switchCostMs ?? 0)} each, they`} take ${most} and ${least} of the CPU time.`;
 }
 
 function whoFeelsIt(view: WorkloadView, cells: readonly Cell[]): string | undefined {

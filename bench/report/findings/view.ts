@@ -1,7 +1,7 @@
-import { policyColour } from '../../charts/colours.ts';
-import { displayText } from '../../charts/text.ts';
 import { type Measurement, measure } from '../../experiments/measurement.ts';
 import { quantumOf } from '../../experiments/recommend.ts';
+import { policyColour } from '../charts/colours.ts';
+import { displayText } from '../charts/text.ts';
 import type { Experiment, Results, Setting, StoredRun, StoredWorkload } from '../results/schema.ts';
 
 /** One workload under one setting: live figures in a live report, else exact ones. */
@@ -20,13 +20,14 @@ export interface WorkloadView extends StoredWorkload {
   processCount: number;
   /** What the prose calls the simulator's figures. */
   exactWord: 'exact' | 'predicted';
+  switchCostMs: number | undefined;
   /** Those that have a finished run. */
   cells(experiment: Experiment): Cell[];
   /** Whether all have. Half an experiment proves nothing. */
   isComplete(experiment: Experiment): boolean;
 }
 
-const INITIALISMS = ['fcfs', 'rr', 'mlfq', 'sjf', 'srtf', 'hrrn'];
+const INITIALISMS = ['fcfs', 'rr', 'mlfq', 'mlq', 'sjf', 'srtf', 'ljf', 'lrtf', 'hrrn', 'rm', 'edf'];
 
 export function viewsOf(results: Results): WorkloadView[] {
   const { settings, workloads, runs, mode } = results;
@@ -57,6 +58,7 @@ export function viewsOf(results: Results): WorkloadView[] {
       groups: workload.groups.map((group) => ({ ...group, name: displayText(group.name) })),
       processCount: workload.groups.reduce((sum, { count }) => sum + count, 0),
       exactWord: workload.bursts === 'declared' ? 'exact' : 'predicted',
+      switchCostMs: results.switchCostMs,
       cells(experiment) {
         const found = planned(experiment).filter((cell) => cell !== undefined);
         return experiment.endsWith('sweep') ? found.sort((a, b) => quantumOf(a) - quantumOf(b)) : found;
@@ -66,7 +68,7 @@ export function viewsOf(results: Results): WorkloadView[] {
   });
 }
 
-/** By setting. Two of a user's modules may have one name, or a built-in policy's. */
+/** Gives each setting a label. Two of a user's modules may have one name, or a built-in policy's. */
 export function policyLabels(settings: readonly Setting[]): string[] {
   const builtIn = (name: string): string => (INITIALISMS.includes(name) ? name.toUpperCase() : name);
   const labels = settings.map(({ policy, custom }) => displayText(custom ? policy.name : builtIn(policy.name), 14));

@@ -1,4 +1,4 @@
-import { displayText, formatExact, formatNumber } from '../../charts/text.ts';
+import { displayText, formatExact, formatNumber } from '../charts/text.ts';
 import type { Group, Setting } from '../results/schema.ts';
 
 const conjunction = new Intl.ListFormat('en-GB');
@@ -7,8 +7,8 @@ export function list(items: readonly (string | number)[]): string {
   return conjunction.format(items.map((item) => (typeof item === 'number' ? formatExact(item) : item)));
 }
 
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${formatExact(count)} ${count === 1 ? one : many}`;
+export function labelsOf(cells: readonly { label: string }[]): string {
+  return list(cells.map(({ label }) => label));
 }
 
 export function ticks(value: number): string {
@@ -83,7 +83,7 @@ export function indexOfMax(values: readonly number[]): number {
   return values.indexOf(Math.max(...values));
 }
 
-/** For a clause that begins with a word of ours, never with a name. */
+/** The clause must not begin with a user's name for something, which keeps its case. */
 export function capitalised(clause: string): string {
   return clause.charAt(0).toUpperCase() + clause.slice(1);
 }

@@ -1,5 +1,5 @@
-import { z } from 'zod';
-import { LAST_LEVEL } from '../../charts/gantt-data.ts';
+import * as z from 'zod';
+import { LAST_LEVEL } from '../charts/gantt-data.ts';
 
 /**
  * results.json. Files of this version must open for ever: a new field has to be optional, and no field may change its
@@ -10,7 +10,7 @@ export const SCHEMA_VERSION = 1;
 export const MAX_GROUPS = 8;
 export const MAX_LANES = 20;
 
-/** Far past any real figure, and far enough from overflow that sums and scales stay finite. */
+/** The limit is far past any real figure, and far enough from overflow that sums and scales stay finite. */
 const amount = z.number().min(0).max(1e30);
 const count = z.number().int().min(0);
 const quantum = z.number().min(0.001).max(1e30);
@@ -35,6 +35,15 @@ const policy = z.object({
   exactQuantum: z.enum(['demote', 'stay']).optional(),
   preempted: z.enum(['head', 'tail']).optional(),
   afterIo: z.enum(['fresh', 'keep']).optional(),
+  demoteAlone: z.boolean().optional(),
+  levelPreempts: z.boolean().optional(),
+  priorityOrder: z.enum(['low', 'high']).optional(),
+  roundRobin: z.boolean().optional(),
+  aging: quantum.nullable().optional(),
+  ioFirst: z.boolean().optional(),
+  switchCost: amount.optional(),
+  ioDevices: count.nullable().optional(),
+  until: quantum.nullable().optional(),
 });
 
 const experiment = z.enum(['compare', 'rr-sweep', 'mlfq-sweep', 'mlfq-baseline', 'mlfq-variant']);
@@ -74,9 +83,15 @@ const summary = z.object({
   idleTicks: amount,
   utilization: amount,
   contextSwitches: count,
+  switchTicks: amount.optional(),
+  ioWaitTicks: amount.optional(),
+  missedDeadlines: count.optional(),
+  periodicUtilization: amount.optional(),
+  utilizationBound: amount.optional(),
   meanWaitMs: amount.optional(),
   lateTicks: amount.optional(),
   latency: z.object({ wake: latency, readyWait: latency, preemption: latency.optional() }),
+  wakeByKind: z.record(z.string(), latency).optional(),
 });
 
 /** What the timeline showed. Ticks are totals over a group. */
@@ -104,11 +119,12 @@ const gantt = z.object({
   shares: z.boolean(),
   layers: z.array(
     z.object({
-      state: z.enum(['running', 'ready', 'blocked', 'paused']),
+      state: z.enum(['running', 'ready', 'switch', 'blocked', 'device', 'paused']),
       level: count.max(LAST_LEVEL),
       bars: z.array(z.tuple([count.max(MAX_LANES - 1), amount, amount, share, share])),
     }),
   ),
+  deadlines: z.array(z.tuple([count.max(MAX_LANES - 1), amount, z.boolean()])).optional(),
 });
 
 const run = z.object({
@@ -121,7 +137,7 @@ const run = z.object({
   cpus: count.min(1),
   tickMs: quantum,
   summary,
-  /** For the user's own analysis: nothing is drawn from it. */
+  /** These are for the user's own analysis, and nothing is drawn from them. */
   processes: z.array(z.unknown()).optional(),
   /** The first few processes that did not end well. */
   failures: z.array(z.object({ name: z.string(), status: z.enum(['failed', 'killed']), message: z.string() })),
@@ -148,6 +164,8 @@ export const resultsSchema = z.object({
   repeat: count.min(1),
   interrupted: z.boolean(),
   machine: z.object({ processor: z.string(), cores: count, memoryGiB: amount, system: z.string(), node: z.string() }),
+  /** What a context switch took on that machine, if a live report measured it. Its simulated runs charge this. */
+  switchCostMs: amount.optional(),
   settings: z.array(setting).min(1),
   workloads: z.array(workload).min(1),
   runs: z.array(run).min(1),

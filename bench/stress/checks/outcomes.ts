@@ -60,6 +60,7 @@ function faultOfError(thrown: unknown, subject: Subject, { plan }: Evidence): st
       : script.ending !== 'return' && code === PLANNED_ERROR && message.startsWith(`${job.name} `);
   const hasCause =
     causes.has(code as TaskErrorCode) ||
+    (plan.ending === 'threadLoss' && /^worker exited with code/.test(message)) ||
     (code === 'ERR_TICKSLICE_STUCK' && plan.options.onStuck === 'kill' && job.row().stuck) ||
     (code === 'ERR_TICKSLICE_KILLED' && parent?.outcome !== undefined && 'thrown' in parent.outcome);
   return hasCause || (isOwn && !mustFail) ? undefined : `failed with no cause for it: ${code ?? 'no code'}, ${message}`;
@@ -68,7 +69,7 @@ function faultOfError(thrown: unknown, subject: Subject, { plan }: Evidence): st
 /** A kill runs `finally` blocks, unless it finds the task in an `await`, or a grace time or the scheduler ends first. */
 function faultOfUnwinding({ id, script }: Subject, { plan, board, destroyedAtMs }: Evidence): string | undefined {
   const awaits = script.children.length > 0 || script.blocks.some((block) => typeof block === 'string');
-  const endsAbruptly = script.ending === 'exit' || script.ending === 'crash';
+  const endsAbruptly = script.ending !== 'return' && script.ending !== 'throw';
   if (awaits || endsAbruptly || plan.hasWatchdog || destroyedAtMs !== Infinity) return undefined;
   const own = board.own(id);
   return Atomics.load(own, Own.entered) > Atomics.load(own, Own.unwound)

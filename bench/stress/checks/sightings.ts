@@ -15,6 +15,8 @@ interface Span {
 export function* checkOverlap(evidence: Evidence): Generator<Finding> {
   const { plan, sightings, subjects, epochMs, destroyedAtMs } = evidence;
   const { cpus } = plan.options;
+  // Only the events tell which tasks have lent their CPUs.
+  if (plan.isUnwatched && plan.options.onStuck === 'lend') return;
   const excuses = stuckSpans(evidence);
   for (const { id, runners, fromMs, toMs } of sightings) {
     // A thread that is ended inside a step never counts itself out.

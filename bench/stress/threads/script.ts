@@ -1,5 +1,5 @@
 /** A sleep of so many milliseconds, where 0 is a yield, or something to await. */
-export type Block = number | 'immediate' | 'timer' | 'file';
+export type Block = number | 'immediate' | 'timer' | 'file' | 'atomics';
 
 /** What one process does. */
 export interface Script {
@@ -14,8 +14,10 @@ export interface Script {
   hasSlowSteps: boolean;
   /** For this long, half-way through, it reaches no checkpoint. */
   stuckMs: number;
+  /** A slow step computes in a native call. Otherwise it sleeps, which in a pool would be a block. */
+  computes: boolean;
   /** `crash` throws from a timer. */
-  ending: 'return' | 'throw' | 'crash' | 'exit';
+  ending: 'return' | 'throw' | 'crash' | 'lateThrow' | 'exit';
   /** What its `finally` block does. Infinity steps never end. */
   cleanUp: { steps: number; sleepMs?: number };
   /** It spawns them all as it starts, and awaits them before it ends. */

@@ -1,4 +1,5 @@
 /** The stress tester's task. It is loaded as any user's module is, and its checkpoints are inserted. */
+import { AsyncResource } from 'node:async_hooks';
 import { stat } from 'node:fs/promises';
 import { setImmediate, setTimeout as wait } from 'node:timers/promises';
 import { sleep, spawn, yieldCpu } from 'tickslice/task';
@@ -14,6 +15,9 @@ const SLOW_STEP_MS = 0.2;
 const NAP_MS = 0.02;
 /** For the rounding of two clock readings. */
 const SLACK_MS = 0.001;
+
+/** This belongs to the first task on the thread, as a connection does that later tasks reuse. */
+let connection: AsyncResource | undefined;
 
 export class Performer {
   protected readonly board: Board;
@@ -35,6 +39,7 @@ export class Performer {
   async perform(): Promise<Answer> {
     const { steps, blocks, blockEvery, ending } = this.script;
     const answer = this.#answer;
+    connection ??= new AsyncResource('connection');
     try {
       Atomics.store(this.#own, Own.entered, 1);
       Atomics.notify(this.#own, Own.entered);
@@ -48,9 +53,11 @@ export class Performer {
         if (pending) await pending;
       }
       if (children) answer.children = await children;
-      if (ending !== 'return') this.board.tally(ending === 'exit' ? 'threadExit' : 'throw');
+      if (ending !== 'return')
+        this.board.tally(ending === 'exit' ? 'threadExit' : ending === 'lateThrow' ? ending : 'throw');
       if (ending === 'throw') throw this.#error();
       if (ending === 'crash') await this.#crash();
+      if (ending === 'lateThrow') await connection.runInAsyncScope(() => this.#crash());
       if (ending === 'exit') {
         this.before('exit');
         process.exit(1);
@@ -78,7 +85,7 @@ export class Performer {
 
   #step(lingerMs: number): void {
     this.before('step');
-    const runners = this.board.step(this.#own, lingerMs);
+    const runners = this.board.step(this.#own, lingerMs, this.script.computes);
     const nowMs = clockMs();
     if (runners > this.#reported.runners || nowMs - this.#reported.atMs >= SIGHTING_EVERY_MS) {
       this.board.report(this.#id, runners, this.#lastMs, nowMs);
@@ -90,6 +97,7 @@ export class Performer {
   #block(block: Block): Promise<unknown> | undefined {
     if (block === 'timer') return wait(1);
     if (block === 'file') return stat(process.execPath);
+    if (block === 'atomics') return void Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 0.3);
     if (block === 'immediate' || block <= NAP_MS) this.board.tally('wakeAtParking');
     if (block === 'immediate') return setImmediate();
     const dueMs = clockMs() + block;

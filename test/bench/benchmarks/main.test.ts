@@ -4,7 +4,7 @@ import { expect, test } from 'vitest';
 import { interleave, percentile } from '../../../bench/benchmarks/support/benchmark.ts';
 import { inChild } from '../../../bench/benchmarks/support/modules.ts';
 import { watchSteal } from '../../../bench/benchmarks/support/steal.ts';
-import { tableRow } from '../../../bench/benchmarks/support/table.ts';
+import { missOf } from '../../../bench/benchmarks/support/table.ts';
 
 test('every benchmark runs at a tiny size, with right results', async () => {
   const { stdout } = await promisify(execFile)(process.execPath, ['dist/bench/benchmarks/main.js', '--tiny'], {
@@ -14,23 +14,23 @@ test('every benchmark runs at a tiny size, with right results', async () => {
   expect(rows.at(0)).toContain("short task's p99");
   expect(rows.at(-1)).toContain('empty Node program');
   // So few processes may take no memory that shows, and then their ratio is no number.
-  for (const row of rows.filter((row) => !row.includes("simulator's memory"))) {
+  for (const row of rows.filter((row) => !/simulator's memory|memory for each/.test(row))) {
     expect(row.split(' | ')[1], row).toMatch(/^-?[\d∞]/);
   }
 }, 300_000);
 
 test.each([
-  [[1, 9, 0.5], 'goal met'],
-  [[2], 'met; goal missed'],
-  [[3.01], '**missed**'],
-  [[Number.NaN], '**missed**'],
+  [[1, 9, 0.5], undefined],
+  [[2], 'short of its goal of 1: m'],
+  [[3.01], 'MISSED: m is 3.01, against 3'],
+  [[Number.NaN], 'MISSED: m is NaN, against 3'],
 ])('the median of %j against a limit of 3 and a goal of 1 reads "%s"', (samples, verdict) => {
-  expect(tableRow({ measure: 'm', samples, unit: '×', atMost: { must: 3, goal: 1 } }).split(' | ')[4]).toBe(verdict);
+  expect(missOf({ measure: 'm', samples, unit: '×', atMost: { must: 3, goal: 1 } })).toBe(verdict);
 });
 
 test("a child's peak memory is its own, however large its parent", async () => {
   const ballast = Buffer.alloc(512 * 2 ** 20, 1);
-  const { memoryMb } = await inChild('simulation', 'rr', 20);
+  const { memoryMb } = await inChild('simulation', JSON.stringify({ policy: 'rr' }), 20);
   expect(memoryMb).toBeLessThan(ballast.length / 2 ** 20 / 2);
 });
 

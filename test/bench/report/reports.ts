@@ -14,7 +14,7 @@ export function collected(given, plan = {}, controls = {}) {
   );
   return collect(
     { workloads, options: {}, command: 'tickslice report', ...plan },
-    { exact: simulatedRunner, ...controls },
+    { exact: simulatedRunner, switchCostOf: async () => undefined, ...controls },
   );
 }
 

@@ -20,7 +20,7 @@ afterEach(() => {
  * Small rounds, until all that is expected has been found: whether one round meets a fault depends on timing.
  * `needs` picks the rounds that begin with processes that the fault can touch.
  */
-async function expectCaught(expected, { needs = (_) => true, ...options } = {}) {
+async function expectCaught(expected, { needs = (_) => true, changes = {}, ...options } = {}) {
   const found = [];
   const missing = () => expected.filter((pattern) => !found.some((line) => pattern.test(line)));
   for (let round = 1, runs = 0; runs < MAX_RUNS && missing().length > 0; round++) {
@@ -28,9 +28,11 @@ async function expectCaught(expected, { needs = (_) => true, ...options } = {}) 
       ...planRound(1, round, 4),
       options: { policy: 'rr', quantum: 0.25, cpus: 1, maxThreads: 4, graceMs: 1e6, killGraceMs: 1e6 },
       hasWatchdog: false,
+      isUnwatched: false,
       lengthMs: 400,
       ending: 'drain',
       disturbances: [],
+      ...changes,
     };
     if ([0, 1, 2, 3].filter((index) => needs(planProcess(plan, index, false))).length < 2) continue;
     runs++;
@@ -50,8 +52,8 @@ describe('a fault that is planted in the dispatcher is caught', () => {
   test.each([
     ['a grant before the holder has parked', 'grantsEarly', [/^overlap/], { ...IMPATIENT, needs: isSlow }],
     [
-      'an heir that starts before its donor has parked',
-      'heirStartsEarly',
+      'a successor that starts before its predecessor has parked',
+      'successorStartsEarly',
       [/^overlap/],
       { ...IMPATIENT, needs: isSlow },
     ],
@@ -70,6 +72,12 @@ describe('a fault that is planted in the dispatcher is caught', () => {
     ['a process that is passed over', 'passesOver', [/^passed-over/]],
     ['a thousandth of a tick that is lost', 'losesATick', [/^ticks/]],
     ['a process that is woken twice', 'wakesTwice', [/^state: .*"wake" while it was ready/]],
+    [
+      'a direct start that is never booked',
+      'forgetsPermits',
+      [/^(overlap|hang)/],
+      { ...IMPATIENT, changes: { isUnwatched: true, processes: 2 } },
+    ],
     ['a crash', 'crashes', [/^crash: Error: planted/]],
   ])('%s', async (_, fault, expected, options = {}) => {
     vi.stubEnv('PLANTED_FAULT', fault);
@@ -87,23 +95,24 @@ describe('a fault that is planted in the main thread is caught', () => {
   }
 
   test('a wrong value', async () => {
-    meddleWith(LiveJob.prototype, 'conclude', ({ outcome }) => outcome?.value && outcome.value.value++);
+    meddleWith(LiveJob.prototype, 'conclude', (_, outcome) => outcome.value && outcome.value.value++);
     await expectCaught([/^result: .* should have returned/]);
   });
 
   test("another process's error", async () => {
-    meddleWith(LiveJob.prototype, 'conclude', (job) =>
-      Object.assign(job, { outcome: { thrown: new Error('not mine') } }),
-    );
+    meddleWith(LiveJob.prototype, 'conclude', (_, outcome) => {
+      delete outcome.value;
+      outcome.thrown = new Error('not mine');
+    });
     await expectCaught([/^result: .* no cause .* not mine/]);
   });
 
   test('a process that is settled twice', async () => {
     const { settle } = Supervisor.prototype;
-    vi.spyOn(Supervisor.prototype, 'settle').mockImplementation(function (job) {
-      settle.call(this, job);
+    vi.spyOn(Supervisor.prototype, 'settle').mockImplementation(function (job, outcome) {
+      settle.call(this, job, outcome);
       Object.defineProperty(job, 'isSettled', { value: false, configurable: true });
-      settle.call(this, job);
+      settle.call(this, job, outcome);
       delete job.isSettled;
     });
     await expectCaught([/^settlement: .* settled \d times/]);
@@ -112,7 +121,7 @@ describe('a fault that is planted in the main thread is caught', () => {
   test('a thread that is left behind', async () => {
     const { end } = Thread.prototype;
     vi.spyOn(Thread.prototype, 'end').mockImplementation(function () {
-      if (this.job || this.spent) end.call(this);
+      if (this.pid || this.isTainted) end.call(this);
     });
     await expectCaught([/^thread-left/], { patienceMs: 1000 });
   });

@@ -1,8 +1,9 @@
 // The stress tester's dispatcher, with the fault that PLANTED_FAULT names.
 import { Kernel } from '../../../../dist/runtime/kernel/kernel.js';
 import { Grants } from '../../../../dist/runtime/live/dispatcher/grants.js';
-import { Undertaker } from '../../../../dist/runtime/live/dispatcher/undertaker.js';
-import { KILL, Protocol } from '../../../../dist/runtime/live/protocol.js';
+import { KillUnwinder } from '../../../../dist/runtime/live/dispatcher/kill-unwinder.js';
+import { ProcessTable } from '../../../../dist/runtime/live/dispatcher/live-process.js';
+import { KILL, Protocol, STOP } from '../../../../dist/runtime/live/protocol.js';
 import { Fcfs } from '../../../../dist/runtime/policies/fcfs.js';
 import { RoundRobin } from '../../../../dist/runtime/policies/rr.js';
 
@@ -15,7 +16,7 @@ function plant(owner, name, faulty) {
 }
 
 /** For faults in a switch that goes through the dispatcher, which a direct hand-over would bypass. */
-function nameNoHeirs() {
+function nameNoSuccessors() {
   RoundRobin.prototype.successor = undefined;
 }
 
@@ -23,29 +24,37 @@ let calls = 0;
 
 const FAULTS = {
   grantsEarly() {
-    nameNoHeirs();
+    nameNoSuccessors();
     let kernel;
+    let table;
     plant(Kernel.prototype, 'load', function (real) {
       kernel = this;
       return real();
     });
-    plant(Grants.prototype, 'askToStop', (real, { process }) => {
+    plant(ProcessTable.prototype, 'add', function (real) {
+      table = this;
+      real();
+    });
+    plant(Grants.prototype, 'askToStop', function (real, { process }) {
       real();
       if (process.state !== 'running') return;
       kernel.detach(process, process.since);
       kernel.dispatch(Math.max(...[...kernel.table.values()].map(({ since }) => since)));
+      for (const live of kernel.cpus.running.map((each) => table.of(each))) if (live.thread !== 'holding') this.grant(live);
     });
   },
 
-  heirStartsEarly() {
-    plant(Protocol.prototype, 'offer', function (real, _, heir) {
-      real();
-      if (this.withdraw(heir)) this.grant(heir);
+  successorStartsEarly() {
+    plant(Protocol.prototype, 'offer', function (_, holder, successor) {
+      this.grant(successor);
+      // The next turn finds the fault and ends the round, so the two must have run side by side before it.
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 50);
+      this.ask(holder, STOP);
     });
   },
 
   parksOnPaper() {
-    nameNoHeirs();
+    nameNoSuccessors();
     const { preempt } = Kernel.prototype;
     Kernel.prototype.preempt = function (process) {
       preempt.call(this, process, process.since);
@@ -53,7 +62,7 @@ const FAULTS = {
   },
 
   dropsNotify() {
-    nameNoHeirs();
+    nameNoSuccessors();
     let isGranting = false;
     plant(Atomics, 'notify', (real) => (isGranting && ++calls > 20 ? 0 : real()));
     plant(Protocol.prototype, 'grant', (real) => {
@@ -71,21 +80,18 @@ const FAULTS = {
     plant(Kernel.prototype, 'wake', (real, process) => process.state === 'blocked' && real());
   },
 
-  losesKilled: () => plant(Undertaker.prototype, 'take', () => {}),
+  losesKilled: () => plant(KillUnwinder.prototype, 'add', () => true),
 
   dropsKill: () => plant(Protocol.prototype, 'ask', (real, _, request) => request !== KILL && real()),
 
   skipsFinally() {
-    plant(Undertaker.prototype, 'take', (real, resident) => {
-      if (resident.thread === 'parked') resident.thread = 'awaiting';
-      real();
-    });
+    plant(KillUnwinder.prototype, 'add', (real, live) => live.thread !== 'parked' && real());
   },
 
   ignoresPause: () => plant(Kernel.prototype, 'pause', (real, process) => process.state !== 'ready' && real()),
 
   passesOver() {
-    nameNoHeirs();
+    nameNoSuccessors();
     plant(Fcfs.prototype, 'pick', function (real) {
       const second = this.head?.next;
       if (!second || ++calls % 50 !== 0) return real();
@@ -111,6 +117,8 @@ const FAULTS = {
       real();
     });
   },
+
+  forgetsPermits: () => plant(Protocol.prototype, 'takePermits', () => false),
 
   crashes() {
     plant(Kernel.prototype, 'preempt', () => {

@@ -1,4 +1,0 @@
-import workerpool from 'workerpool';
-import work from './work.ts';
-
-workerpool.worker({ work });

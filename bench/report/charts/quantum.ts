@@ -1,0 +1,170 @@
+import * as Plot from '@observablehq/plot';
+import type { Measurement } from '../../experiments/measurement.ts';
+import { quantumOf } from '../../experiments/recommend.ts';
+import { MUTED, RULE } from './colours.ts';
+import {
+  AXIS,
+  boxSwatch,
+  columnsFor,
+  DASHES,
+  type Drawing,
+  FONT_PX,
+  gap,
+  grid,
+  type Key,
+  legend,
+  lineSwatch,
+  PANEL_MARGINS,
+  plot,
+  stack,
+  title,
+  Y_AXIS,
+} from './drawing.ts';
+import { latencyAxis } from './log-axis.ts';
+import { tickFormat, widthEm } from './text.ts';
+
+export interface QuantumPanel {
+  workload: string;
+  /** By rising quantum. */
+  rows: readonly Measurement[];
+  /** The simulator's, beside live ones. */
+  exactRows: readonly Measurement[];
+  recommended: number;
+}
+
+type Figure = 'meanWaitTicks' | 'wakeP50Ms' | 'wakeP99Ms';
+
+const HIGHLIGHT = '#fbeeb8';
+const MEDIAN = '#8a909c';
+const HEIGHT = 136;
+
+/** Mean wait and wake latency against the quantum, for up to three workloads. */
+export function quantumChart(
+  panels: readonly QuantumPanel[],
+  colour: string,
+  exactLabel: string,
+  width: number,
+): Drawing {
+  const paired = panels.some(({ exactRows }) => exactRows.length > 0);
+  const keys: Key[] = [
+    { label: 'mean wait, wake p99', swatch: lineSwatch(colour) },
+    { label: 'wake p50', swatch: lineSwatch(MEDIAN) },
+    ...(paired
+      ? [
+          { label: 'live', swatch: `${lineSwatch(MUTED)}<circle cx="10" cy="8" r="2.5" fill="${MUTED}"/>` },
+          {
+            label: exactLabel,
+            swatch: `${lineSwatch(MUTED, DASHES)}<circle cx="10" cy="8" r="3.5" fill="#fff" stroke="${MUTED}"/>`,
+          },
+        ]
+      : []),
+    ...(panels.some(({ rows }) => rows.some(({ runs }) => runs > 1))
+      ? [{ label: 'lowest to highest run', swatch: `<path d="M10,1v14" stroke="${MUTED}"/>` }]
+      : []),
+    { label: 'recommended', swatch: boxSwatch(HIGHLIGHT) },
+  ];
+  const [only] = panels;
+  const columns = columnsFor(panels.length, width);
+  const body =
+    only && panels.length === 1
+      ? stack([
+          title(only.workload, width),
+          grid(
+            [waitPlot, wakePlot].map((draw) => (room) => draw(only, colour, room)),
+            width,
+            columnsFor(2, width),
+          ),
+        ])
+      : grid(
+          panels.map(
+            (panel) => (room) =>
+              stack([title(panel.workload, room), waitPlot(panel, colour, room), wakePlot(panel, colour, room)]),
+          ),
+          width,
+          columns,
+        );
+  return stack([legend(keys, width), gap(4), body]);
+}
+
+function waitPlot(panel: QuantumPanel, colour: string, width: number): Drawing {
+  const most = Math.max(...[...panel.rows, ...panel.exactRows].map(({ meanWaitTicks }) => meanWaitTicks.max)) || 1;
+  return quantumPlot(panel, width, { domain: [0, most], nice: 4, axis: null }, [
+    Plot.gridY({ ticks: 4, stroke: RULE, strokeOpacity: 1 }),
+    Plot.axisY({ ...Y_AXIS, ticks: 4, tickFormat: tickFormat(most), label: 'Mean wait (ticks)' }),
+    ...series(panel, 'meanWaitTicks', colour, (ticks) => ticks),
+  ]);
+}
+
+function wakePlot(panel: QuantumPanel, colour: string, width: number): Drawing {
+  const values = [...panel.rows, ...panel.exactRows].flatMap(({ wakeP50Ms, wakeP99Ms }) => [
+    wakeP50Ms.min,
+    wakeP99Ms.max,
+  ]);
+  const { scale, marks, place } = latencyAxis(values, 'Wake latency (ms)');
+  return quantumPlot(panel, width, scale, [
+    ...marks,
+    ...series(panel, 'wakeP50Ms', MEDIAN, place),
+    ...series(panel, 'wakeP99Ms', colour, place),
+  ]);
+}
+
+function series(
+  { rows, exactRows }: QuantumPanel,
+  figure: Figure,
+  colour: string,
+  place: (value: number) => number,
+): Plot.Markish[] {
+  const y =
+    (part: 'median' | 'min' | 'max') =>
+    (row: Measurement): number =>
+      place(row[figure][part]);
+  const point = { x: quantumOf, y: y('median') };
+  return [
+    Plot.line(exactRows, { ...point, stroke: colour, strokeWidth: 1, strokeDasharray: DASHES, strokeLinecap: 'butt' }),
+    Plot.dot(exactRows, { ...point, stroke: colour, strokeWidth: 1, fill: '#fff', r: 3.75 }),
+    Plot.ruleX(rows, { x: quantumOf, y1: y('min'), y2: y('max'), stroke: colour }),
+    Plot.line(rows, { ...point, stroke: colour, strokeWidth: 1.5 }),
+    Plot.dot(rows, { ...point, fill: colour, r: 2.25 }),
+  ];
+}
+
+function quantumPlot(
+  { rows, recommended }: QuantumPanel,
+  width: number,
+  y: Plot.ScaleOptions,
+  marks: Plot.Markish[],
+): Drawing {
+  const quanta = rows.map(quantumOf);
+  const [least, most] = [Math.min(...quanta), Math.max(...quanta)];
+  const domain: [number, number] = least < most ? [least, most] : [least / 2, most * 2];
+  const inset = 8;
+  const pxPerLog =
+    (width - PANEL_MARGINS.marginLeft - PANEL_MARGINS.marginRight - 2 * inset) / Math.log(domain[1] / domain[0]);
+  return plot({
+    width,
+    height: HEIGHT,
+    ...PANEL_MARGINS,
+    x: { type: 'log', domain, inset, axis: null },
+    y,
+    marks: [
+      Plot.ruleX([recommended], { stroke: HIGHLIGHT, strokeWidth: 13 }),
+      Plot.axisX(spaced(quanta, pxPerLog, tickFormat(most)), {
+        ...AXIS,
+        text: tickFormat(most),
+        label: 'Quantum (ticks)',
+      }),
+      ...marks,
+    ],
+  });
+}
+
+/** The quanta whose labels do not run into the one before. */
+function spaced(quanta: readonly number[], pxPerLog: number, format: (quantum: number) => string): number[] {
+  const halfPx = (quantum: number): number => (widthEm(format(quantum)) * FONT_PX) / 2;
+  const kept: number[] = [];
+  for (const quantum of quanta) {
+    const last = kept.at(-1);
+    if (!last || Math.log(quantum / last) * pxPerLog > halfPx(last) + halfPx(quantum) + 1) kept.push(quantum);
+  }
+  return kept;
+}
