@@ -23,9 +23,9 @@ export default function runBursts(args: BurstArguments): { bursts: number } {
   if (!execution) throw new Error('bursts run only under a scheduler');
   for (let place = 0; ; place += 2) {
     // The end moves with each grant.
-    while (clockMs() < host.seat.burstEndsAtMs) {
+    while (clockMs() < host.claim.burstEndsAtMs) {
       checkpoint();
-      computeUntil(host.seat.burstEndsAtMs, host.seat.word);
+      computeUntil(host.claim.burstEndsAtMs, host.claim.word);
     }
     const ioTicks = burstAt(args, place + 1);
     const cpuTicks = burstAt(args, place + 2);

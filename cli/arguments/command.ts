@@ -1,3 +1,5 @@
+import type { Parser } from './values.ts';
+
 export const EXIT = { done: 0, failed: 1, badInput: 2, interrupted: 130 } as const;
 
 /** A flag without a value. `--no-<flag>` gives false. */
@@ -9,7 +11,7 @@ export interface Switch {
 
 /** A flag with a value. `parse` gets the text as typed, and throws an InputError that names `flag` if it is wrong. */
 export interface ValueFlag<T = unknown> extends Switch {
-  parse(text: string, flag: string): T;
+  parse: Parser<T>;
 }
 
 /** By the name of the option: `tickMs` is typed `--tick-ms`. */

@@ -1,10 +1,11 @@
-import { InputError, PolicyError, showValue } from '../../runtime/errors.ts';
+import { InputError, OptionError, PolicyError, showValue } from '../../runtime/errors.ts';
 import { flagOf } from '../../runtime/settings.ts';
+import { didYouMean } from '../../workloads/spelling.ts';
 import { Interrupted } from '../terminal/interrupt.ts';
 import { complain, print, reserveStdout } from '../terminal/output.ts';
 import { EXIT, type Listing } from './command.ts';
 import { commandHelp, overallHelp } from './help.ts';
-import { beforeSeparator, nameOf, parseArguments, suggest, version } from './parse.ts';
+import { beforeSeparator, nameOf, parseArguments, version } from './parse.ts';
 
 /** Runs the command that the arguments name, and resolves with the exit code. */
 export async function execute(listings: Listing[], argv: string[]): Promise<number> {
@@ -17,6 +18,14 @@ export async function execute(listings: Listing[], argv: string[]): Promise<numb
 
 async function dispatch(listings: Listing[], argv: string[]): Promise<number> {
   const asks = (...flags: string[]): boolean => beforeSeparator(argv).some((word) => flags.includes(word));
+  if (argv[0] === '--get-yargs-completions') {
+    return show(...(await (await import('./completion.ts')).completions(listings, argv.slice(1))));
+  }
+  if (argv[0] === 'completion') {
+    if (asks('--help', '-h')) return show(await overallHelp(listings));
+    if (argv.length > 1) throw new InputError('completion takes no argument: it writes for the shell that SHELL names');
+    return show((await import('./completion.ts')).completionScript());
+  }
   if (asks('--version', '-v')) return show(version());
 
   const names = listings.map(nameOf);
@@ -27,7 +36,9 @@ async function dispatch(listings: Listing[], argv: string[]): Promise<number> {
   if (name === undefined) throw new InputError(`name a command: ${names.join(', ')}`);
   const listing = listings[names.indexOf(name)];
   if (!listing) {
-    throw new InputError(`unknown command ${showValue(name)}: ${suggest(name, names) ?? `use ${names.join(', ')}`}`);
+    throw new InputError(
+      `unknown command ${showValue(name)}: ${didYouMean(name, [...names, 'completion']) ?? `use ${names.join(', ')}`}`,
+    );
   }
 
   const { default: command } = await listing.load();
@@ -37,19 +48,15 @@ async function dispatch(listings: Listing[], argv: string[]): Promise<number> {
   try {
     return await command.run(operands, values);
   } catch (error) {
-    throw error instanceof InputError ? inTermsOfFlags(error, Object.keys(values)) : error;
+    // The library says `tickMs must be…` where the user typed `--tick-ms`.
+    const wasTyped = error instanceof OptionError && error.option in values;
+    throw wasTyped ? new InputError(`${flagOf(error.option)} ${error.fault}`) : error;
   }
 }
 
-async function show(text: string): Promise<number> {
-  await print([text]);
+async function show(...lines: string[]): Promise<number> {
+  await print(lines);
   return EXIT.done;
-}
-
-/** The library says `tickMs must be…` where the user typed `--tick-ms`. */
-function inTermsOfFlags(error: InputError, given: string[]): InputError {
-  const [start, option = ''] = /^(\w+)(?:\[\d+\])?(?= (?:must|has|is) )/.exec(error.message) ?? [];
-  return start && given.includes(option) ? new InputError(flagOf(option) + error.message.slice(start.length)) : error;
 }
 
 function reportFailure(error: unknown): number {

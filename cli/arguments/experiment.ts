@@ -1,11 +1,13 @@
 import { isDisturbed, unevenWork } from '../../bench/experiments/measurement.ts';
 import { type Controls, MAX_REPEAT, type Outcome, type Runner } from '../../bench/experiments/trials.ts';
 import type { Result } from '../../runtime/metrics/result.ts';
-import { flagOf } from '../../runtime/settings.ts';
+import { flagOf, type SchedulingOptions, unusedOptionNotes } from '../../runtime/settings.ts';
+import { counted } from '../../runtime/words.ts';
+import { unmetNeedNotes, withReleases } from '../../workloads/releases.ts';
 import { simulateRun } from '../../workloads/simulate.ts';
+import type { Workload } from '../../workloads/workload.ts';
 import { Interrupted, untilInterrupted } from '../terminal/interrupt.ts';
 import { interruptibly } from '../terminal/interruptibly.ts';
-import { counted } from '../terminal/numbers.ts';
 import { complain, note, tell } from '../terminal/output.ts';
 import { withProgress } from '../terminal/progress.ts';
 import { failureLines, stuckNote } from '../views/outcomes.ts';
@@ -22,8 +24,8 @@ export const experimentFlags = inGroup('Experiment', {
   },
 });
 
-/** Gives an experiment its runner, a progress bar and Ctrl-C. */
-export async function conduct<T>(
+/** Runs an experiment with its runner, a progress bar and Ctrl-C. */
+export async function runExperiment<T>(
   flags: Values<typeof experimentFlags & typeof liveFlags>,
   experiment: (controls: Controls) => Promise<T>,
 ): Promise<T> {
@@ -47,7 +49,7 @@ async function liveRunner(flags: Values<typeof liveFlags>): Promise<Runner> {
   const onStuck = (name: string): void => note(stuckNote(name, flags.onStuck));
   const seen = new Set<object>();
   return (workload, options, hooks) => {
-    if (!seen.has(workload)) note(...threadShortageNotes(workload, flags));
+    if (!seen.has(workload)) note(...threadShortageNotes(withReleases(workload, options), flags));
     seen.add(workload);
     return runLive(workload, { ...options, ...liveOptions(flags) }, { ...hooks, onStuck });
   };
@@ -65,7 +67,7 @@ const simulateUntilInterrupted: Runner = async (workload, given, { timeline = fa
 };
 
 /** Says on standard error what went wrong, if anything, and gives the exit code. */
-export function conclude({ runs, interrupted }: Outcome): number {
+export function reportOutcome({ runs, interrupted }: Outcome): number {
   const disturbed = runs.filter(({ summary }) => isDisturbed(summary)).length;
   if (disturbed > 0) note(`a busy machine disturbed ${disturbed} of ${counted(runs.length, 'run')}`);
   note(...unevenWorkNotes(runs));
@@ -90,4 +92,17 @@ export function unevenWorkNotes(runs: readonly Result[]): string[] {
       ? `${name} took ${extremes.join(' to ')} ticks of CPU time for the same work, which moves its waits too`
       : [];
   });
+}
+
+/** What cannot have the effect that the user expects, in a comparison of these policies. */
+export function comparisonNotes(workloads: Workload[], policies: string[], options: SchedulingOptions): string[] {
+  const unmet = workloads.flatMap((one) => policies.flatMap((policy) => unmetNeedNotes(one, { ...options, policy })));
+  return [...unusedByAll(policies, options), ...new Set(unmet)];
+}
+
+/** An option is worth a note only if none of the policies uses it. A note starts with its flag. */
+function unusedByAll(policies: string[], options: SchedulingOptions): string[] {
+  const [first = [], ...others] = policies.map((policy) => unusedOptionNotes({ ...options, policy }));
+  const firstWord = (text: string): string | undefined => text.split(' ')[0];
+  return first.filter((text) => others.every((notes) => notes.map(firstWord).includes(firstWord(text))));
 }

@@ -1,6 +1,6 @@
 import { DEFAULT_MAX_THREADS } from '../../runtime/live/options.ts';
+import { counted } from '../../runtime/words.ts';
 import type { Workload } from '../../workloads/workload.ts';
-import { counted } from '../terminal/numbers.ts';
 import { inGroup, type Values } from './command.ts';
 import { choice, duration, integer } from './values.ts';
 

@@ -2,6 +2,7 @@ import { createRequire } from 'node:module';
 import yargs, { type Argv } from 'yargs';
 import { InputError, showValue } from '../../runtime/errors.ts';
 import { flagOf } from '../../runtime/settings.ts';
+import { didYouMean } from '../../workloads/spelling.ts';
 import type { Command, Flags, Listing, Values } from './command.ts';
 
 export function version(): string {
@@ -12,7 +13,7 @@ export function nameOf({ usage }: Listing): string {
   return usage.split(' ')[0] as string;
 }
 
-/** One yargs for both the parsing and the help. Values stay text, since it would make `10ms` NaN and `007` 7. */
+/** One yargs serves parsing, help and completion. Values stay text, since it would make `10ms` NaN and `007` 7. */
 export function parserOf(flags: Flags): Argv {
   const parser = yargs().scriptName('tickslice').locale('en').help(false).version(false).parserConfiguration({
     'camel-case-expansion': false,
@@ -25,19 +26,34 @@ export function parserOf(flags: Flags): Argv {
     parser.option(flagOf(name).slice(2), {
       type: 'parse' in flag ? 'string' : 'boolean',
       describe,
+      ...('parse' in flag && flag.parse.choices && { choices: flag.parse.choices }),
       group: `${group}:`,
     });
   }
   return parser;
 }
 
+/** The program before a command is named. */
+export function programOf(listings: Listing[]): Argv {
+  const parser = parserOf({});
+  for (const { usage, summary } of listings) parser.command(usage, summary);
+  return parser
+    .command('completion', 'Print a script that completes commands and flags in your shell')
+    .option('help', { alias: 'h', type: 'boolean', describe: "Show this, or a command's flags and examples" })
+    .option('version', { type: 'boolean', describe: 'Show the version' });
+}
+
+/** The operands are not yargs' positionals, since it would turn `-` into true. */
 export function parseArguments(
   listing: Listing,
   { flags }: Command,
   argv: string[],
 ): { operands: string[]; values: Values<Flags> } {
   checkSpelling(listing, flags, argv);
-  const parsed = parserOf(flags).parseSync(argv);
+  // Each flag's own parser refuses a wrong choice below, in one line that names the flag as it was typed.
+  const parsed = parserOf(flags)
+    .fail(() => {})
+    .parseSync(argv);
   const values: Record<string, unknown> = {};
   for (const [name, spec] of Object.entries(flags)) {
     const flag = flagOf(name);
@@ -59,7 +75,7 @@ function checkSpelling(listing: Listing, flags: Flags, argv: string[]): void {
     const [typed = '', value] = argument.split('=');
     const spec = known.get(typed) ?? known.get(typed.replace(/^--no-/, '--'));
     if (!spec || ('parse' in spec && !known.has(typed))) {
-      const hint = suggest(typed, [...known.keys()]) ?? `see tickslice ${nameOf(listing)} --help`;
+      const hint = didYouMean(typed, [...known.keys()]) ?? `see tickslice ${nameOf(listing)} --help`;
       throw new InputError(`${nameOf(listing)} has no flag ${typed}: ${hint}`);
     }
     const isPlainTruth = known.has(typed) && (value === 'true' || value === 'false');
@@ -81,14 +97,4 @@ function checkOperands(listing: Listing, operands: string[]): void {
 /** What follows `--` is operands, however it is spelt. */
 export function beforeSeparator(argv: string[]): string[] {
   return argv.includes('--') ? argv.slice(0, argv.indexOf('--')) : argv;
-}
-
-/** Offers the candidate that shares the longest start with a mistyped word, if they share enough. */
-export function suggest(typed: string, candidates: string[]): string | undefined {
-  const letters = (word: string): string => word.toLowerCase().replace(/[-_]/g, '');
-  for (let start = letters(typed); start.length >= 3; start = start.slice(0, -1)) {
-    const match = candidates.find((candidate) => letters(candidate).startsWith(start));
-    if (match) return `did you mean ${match}?`;
-  }
-  return undefined;
 }

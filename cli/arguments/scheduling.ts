@@ -1,13 +1,19 @@
 import { POLICY_NAMES } from '../../runtime/policies/registry.ts';
 import { isModulePath, resolveSettings, type SchedulingOptions } from '../../runtime/settings.ts';
 import { inGroup, type Values } from './command.ts';
-import { choice, duration, integer, list, type Parser, type TickSpan, tickSpan } from './values.ts';
+import { badValue, choice, duration, integer, list, type Parser, type TickSpan, tickSpan } from './values.ts';
 
 /** Courses write FCFS and RR in capitals. */
 export const policyName: Parser<string> = (given) => (isModulePath(given) ? given : given.toLowerCase());
 
 const level: Parser<TickSpan | 'fcfs'> = (given, flag) =>
   given.toLowerCase() === 'fcfs' ? 'fcfs' : tickSpan(given, flag);
+
+/** A cost of 0 says that switches are free, which is the default. */
+const cost: Parser<TickSpan> = (given, flag) => {
+  if (/^\s*-/.test(given)) throw badValue(flag, '0 or more', given);
+  return /^\s*[0.]*0[0.]*\s*(?:[mu]?s|ticks?)?\s*$/.test(given) ? () => 0 : tickSpan(given, flag);
+};
 
 export const policyFlag = inGroup('Scheduling', {
   policy: { parse: policyName, describe: `${POLICY_NAMES.join(', ')}, or the path of your own (default mlfq)` },
@@ -24,11 +30,25 @@ export const tuningFlags = {
     tickMs: { parse: duration('ms'), describe: 'The length of a tick (default 1ms)' },
   }),
   ...inGroup('Policy options', {
-    levels: { parse: list(level), describe: "mlfq: each level's quantum, top first, as in 8,16,fcfs" },
+    levels: { parse: list(level), describe: "mlfq, mlq: each level's quantum, top first, as in 8,16,fcfs" },
     allotment: { parse: list(integer(1)), describe: 'mlfq: quanta on each level before a process drops (default 1)' },
     boost: { parse: tickSpan, describe: 'mlfq: lift every process to the top level this often' },
+    demoteAlone: { describe: 'mlfq: false keeps a process on its level while no other is ready' },
+    levelPreempts: { describe: 'mlfq, mlq: false makes a higher level wait for the end of the running quantum' },
     preemptive: { describe: 'priority: a better process takes the CPU at once' },
+    priorityOrder: {
+      parse: choice('low', 'high'),
+      describe: 'priority: which number runs first, low (default) or high',
+    },
+    roundRobin: { describe: 'priority: equals take turns by the quantum' },
+    aging: { parse: tickSpan, describe: 'priority: a process gains one step for each wait of this length' },
     seed: { parse: integer(0, 2 ** 32 - 1), describe: 'lottery: the seed of the draws (default 1)' },
+  }),
+  ...inGroup('Course rules', {
+    switchCost: { parse: cost, describe: 'Simulated only: the time that a context switch takes (default 0)' },
+    ioDevices: { parse: integer(1), describe: 'Simulated only: how many I/O bursts can go on at once (default all)' },
+    ioFirst: { describe: 'A process that is back from I/O joins the head of its queue' },
+    until: { parse: tickSpan, describe: 'Release periodic processes before this tick (default one whole cycle)' },
   }),
   ...inGroup('Conventions (the default is first)', {
     tieOrder: {
@@ -57,6 +77,9 @@ export function schedulingOptions(flags: Values<typeof schedulingFlags>): Schedu
     quantum: flags.quantum?.(tickMs),
     levels: flags.levels?.map((span) => (span === 'fcfs' ? span : span(tickMs))),
     boost: flags.boost?.(tickMs),
+    aging: flags.aging?.(tickMs),
+    switchCost: flags.switchCost?.(tickMs),
+    until: flags.until?.(tickMs),
   };
   const options = Object.fromEntries(Object.entries(all).filter(([, value]) => value !== undefined));
   resolveSettings(options);

@@ -6,9 +6,10 @@ import { flagOf } from '../../runtime/settings.ts';
 import { BUILT_IN_TASKS } from '../../tasks/catalogue.ts';
 import { MAX_PROCESSES } from '../../workloads/limits.ts';
 import { parseWorkload } from '../../workloads/schema.ts';
+import { SHIPPED_WORKLOADS } from '../../workloads/shipped.ts';
 import type { Workload } from '../../workloads/workload.ts';
 import { inGroup, type Values } from './command.ts';
-import { openWorkload } from './inputs.ts';
+import { type fileFlags, type OpenedWorkload, openWorkload } from './inputs.ts';
 import { integer, json, text } from './values.ts';
 
 const MODULE = /\.[cm]?[jt]sx?$/;
@@ -19,24 +20,29 @@ export const taskFlags = inGroup('With a task in place of a workload', {
   export: { parse: text, describe: 'The named export to call, in place of the default one' },
 });
 
-type TaskValues = Values<typeof taskFlags>;
+type TaskValues = Values<typeof taskFlags & typeof fileFlags>;
 
 const isTask = (source: string): boolean => MODULE.test(source) || Object.hasOwn(BUILT_IN_TASKS, source);
 
 /** A module or a built-in task's name makes a workload of that one task. Anything else is a workload already. */
-export async function openWorkloads(sources: readonly string[], flags: TaskValues): Promise<Workload[]> {
+export async function openWorkloads(sources: readonly string[], flags: TaskValues): Promise<OpenedWorkload[]> {
   const misplaced = !sources.some(isTask) && Object.keys(taskFlags).find((name) => name in flags);
   if (misplaced) {
     const tasks = `a module (.ts, .js) or a built-in task (${Object.keys(BUILT_IN_TASKS).join(', ')})`;
     throw new InputError(`${flagOf(misplaced)} goes with ${tasks}, and ${sources[0]} is neither`);
   }
+  const forFiles = (['columns', 'sheet'] as const).find((name) => name in flags);
+  if (forFiles && sources.every((source) => isTask(source) || SHIPPED_WORKLOADS.includes(source))) {
+    throw new InputError(`${flagOf(forFiles)} goes with the file of a table, and ${sources[0]} is none`);
+  }
   if (sources.indexOf('-') !== sources.lastIndexOf('-')) throw new InputError('standard input can be read only once');
   const workloads: Workload[] = [];
-  for (const source of sources) workloads.push(isTask(source) ? workloadOf(source, flags) : await openWorkload(source));
+  for (const source of sources)
+    workloads.push(isTask(source) ? workloadOf(source, flags) : await openWorkload(source, flags));
   return workloads;
 }
 
-export async function openWorkloadOrTask(source: string, flags: TaskValues = {}): Promise<Workload> {
+export async function openWorkloadOrTask(source: string, flags: TaskValues = {}): Promise<OpenedWorkload> {
   return (await openWorkloads([source], flags))[0] as Workload;
 }
 

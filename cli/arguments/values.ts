@@ -1,7 +1,11 @@
 import { InputError, showValue } from '../../runtime/errors.ts';
 
-/** Parsers of a flag's text. They check its form; its range is checked by the function that takes the option. */
-export type Parser<T> = (text: string, flag: string) => T;
+/** A parser checks the form of a flag's text. The function that takes the option checks its range. */
+export interface Parser<T> {
+  (text: string, flag: string): T;
+  /** Every value that it takes, where they can be listed, for the help and for completion in a shell. */
+  readonly choices?: readonly string[];
+}
 
 const QUANTITY = /^([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*([a-zµμ]*)$/i;
 const MS_PER_UNIT = new Map(
@@ -34,10 +38,11 @@ export function integer(min: number, max = Number.MAX_SAFE_INTEGER): Parser<numb
 }
 
 export function choice<const T extends string>(...choices: T[]): Parser<T> {
-  return (given, flag) => {
+  const parse = (given: string, flag: string): T => {
     if (choices.includes(given as T)) return given as T;
     throw badValue(flag, choices.join(' or '), given);
   };
+  return Object.assign(parse, { choices });
 }
 
 export function list<T>(parse: Parser<T>): Parser<T[]> {

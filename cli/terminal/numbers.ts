@@ -13,8 +13,3 @@ export function aligned(values: readonly (number | null | undefined)[], decimals
 export function milliseconds(ms: number): string {
   return decimal(ms, ms >= 100 ? 0 : ms >= 10 ? 1 : ms >= 1 ? 2 : 3);
 }
-
-/** Not by `toLocaleString`, whose first call loads a locale and so slows every command's start. */
-export function counted(count: number, one: string, many = `${one}s`): string {
-  return `${String(count).replace(/\B(?=(\d{3})+$)/g, ',')} ${count === 1 ? one : many}`;
-}

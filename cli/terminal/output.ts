@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { batches } from '../../bench/exports/files.ts';
+import { batches } from '../../bench/report/exports/files.ts';
 import { InputError } from '../../runtime/errors.ts';
 import { parkFor } from '../../runtime/live/clock.ts';
 import { safeText, wrap } from './text.ts';

@@ -1,9 +1,11 @@
 import type { Comparison } from '../../bench/experiments/compare.ts';
-import { DISTURBED_RULE, type Measurement, TIE_RULE } from '../../bench/experiments/measurement.ts';
+import { DISTURBED_RULE, type Measurement, mostPunctual, TIE_RULE } from '../../bench/experiments/measurement.ts';
 import { FREE_SWITCHES, isFlattered, quantumOf } from '../../bench/experiments/recommend.ts';
 import type { Sweep } from '../../bench/experiments/sweep.ts';
 import type { Result } from '../../runtime/metrics/result.ts';
-import { aligned, counted, decimal } from '../terminal/numbers.ts';
+import { utilizationVerdict } from '../../runtime/metrics/utilization.ts';
+import { counted } from '../../runtime/words.ts';
+import { aligned, decimal } from '../terminal/numbers.ts';
 import { bold, dim, green, plain } from '../terminal/style.ts';
 import { type Column, table } from '../terminal/table.ts';
 import { paragraph } from '../terminal/text.ts';
@@ -17,11 +19,19 @@ export function comparisonView({ workloads, runs }: Comparison, width: number): 
   const tables = workloads.map(({ workload, rows, best }) => {
     const names: Column = { heading: 'policy', cells: rows.map(policyName), align: 'left' };
     const mark = (row: Measurement): string => (best.includes(row) ? (best.length > 1 ? 'tie' : 'best') : '');
-    return [...heading([displayName(workload)], width), ...measurementTable(names, rows, mark, width)];
+    const loads = runs.filter((run) => run.workload === workload && !run.repeat);
+    return [
+      ...heading([displayName(workload)], width),
+      ...measurementTable(names, rows, mark, width),
+      ...utilizationNotes(loads, width),
+    ];
   });
   const verdicts = workloads
     .filter(({ best }) => best.length > 0)
-    .map(({ workload, best }) => `Best for ${displayName(workload)}: ${verdict(best)}`);
+    .flatMap(({ workload, best, rows }) => [
+      `Best for ${displayName(workload)}: ${verdict(best)}`,
+      ...deadlineVerdict(workload, rows),
+    ]);
   const hasTie = workloads.some(({ best }) => best.length > 1 && best[0]?.mode === 'live');
   return sections([
     heading([...options, ...conditions(runs[0], rows)], width),
@@ -59,6 +69,14 @@ export function sweepView({ rows, runs, recommendation }: Sweep, width: number):
   ]);
 }
 
+/** Each policy that has a bound gets a note. If none has, one note serves all. */
+function utilizationNotes(runs: Result[], width: number): string[] {
+  const bounded = runs.filter(({ summary }) => summary.utilizationBound !== undefined);
+  return (bounded.length > 0 ? bounded : runs.slice(0, 1))
+    .flatMap(({ policy, summary, cpus }) => utilizationVerdict(policy.name, summary, cpus) ?? [])
+    .flatMap((text) => paragraph(text, width));
+}
+
 function policyName({ policy }: Measurement): string {
   return displayName(policy.name);
 }
@@ -70,8 +88,22 @@ function placesOf({ mode }: Measurement): number {
 function verdict(best: Measurement[]): string {
   const first = best[0] as Measurement;
   const wait = decimal(first.meanWaitTicks.median, placesOf(first));
-  const names = new Intl.ListFormat('en-GB').format(best.map(policyName));
-  return best.length > 1 ? `a tie between ${names}` : `${names}, with a mean wait of ${wait} ticks`;
+  const names = listed(best);
+  return best.length > 1
+    ? `a tie between ${names}`
+    : `${names}, with a mean wait of ${wait} ${wait === '1' ? 'tick' : 'ticks'}`;
+}
+
+function deadlineVerdict(workload: string, rows: Measurement[]): string[] {
+  const best = mostPunctual(rows);
+  const names = best.length === rows.length ? 'the same under every policy' : listed(best);
+  return best[0]
+    ? [`Fewest missed deadlines in ${displayName(workload)}: ${names} (${best[0].missedDeadlines?.median})`]
+    : [];
+}
+
+function listed(rows: Measurement[]): string {
+  return new Intl.ListFormat('en-GB').format(rows.map(policyName));
 }
 
 function conditions(run: Result, rows: Measurement[]): string[] {
@@ -95,6 +127,8 @@ function measurementTable(
     const hasFraction = rows.some((row) => row[figure].median > 0 && row[figure].median < 1);
     return column(heading, (row) => row[figure].median, hasFraction ? 3 : 1);
   };
+  const ifMeasured = (heading: string, figure: 'switchTicks' | 'missedDeadlines'): Column[] =>
+    rows[0]?.[figure] ? [column(heading, (row) => row[figure]?.median ?? 0, 3)] : [];
   const places = placesOf(rows[0] as Measurement);
   const spreads = rows.map(({ meanWaitTicks: { min, max } }) => `${decimal(min, places)}–${decimal(max, places)}`);
   const remarks = rows.map((row) =>
@@ -108,6 +142,8 @@ function measurementTable(
     latency('wake\np50 ms', 'wakeP50Ms'),
     latency('wake\np99 ms', 'wakeP99Ms'),
     column('context\nswitches', (row) => row.contextSwitches.median, 1),
+    ...ifMeasured('switching\nticks', 'switchTicks'),
+    ...ifMeasured('missed\ndeadlines', 'missedDeadlines'),
   ];
   const withRemarksAt = (place: number): string[] =>
     table(

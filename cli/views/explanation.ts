@@ -10,7 +10,7 @@ export function* explanationView(decisions: readonly Decision[], width: number):
   const fitted = (line: string, hang: number): string[] =>
     process.stdout.isTTY ? paragraph(line, width, hang) : [line];
   for (const decision of decisions) {
-    // Before formatting, or a line break in a name would pass for one of the explanation's own.
+    // Names are made safe before formatting, or a line break in a name would pass for one of the explanation's own.
     const safe = JSON.parse(
       JSON.stringify(decision, (_, value) => (typeof value === 'string' ? safeText(value) : value)),
     );

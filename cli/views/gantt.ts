@@ -1,13 +1,22 @@
-import type { ProcessResult } from '../../runtime/metrics/result.ts';
-import type { Segment, Timeline } from '../../runtime/metrics/timeline.ts';
+import { type Lane, levelName, type Stay, staysOf } from '../../runtime/metrics/lanes.ts';
+import type { Timeline } from '../../runtime/metrics/timeline.ts';
 import { decimal } from '../terminal/numbers.ts';
-import { blue, cyan, dim, hasColour, magenta, plain, type Style, yellow } from '../terminal/style.ts';
+import { blue, cyan, dim, hasColour, magenta, plain, red, type Style, yellow } from '../terminal/style.ts';
 import { flow, padEnd, truncate, widest } from '../terminal/text.ts';
 import { labelsOf } from './processes.ts';
 
-/** By the share of a cell's time. The full block is left out, as it would merge with the row above. */
+/** A glyph's height is the share of its cell's time. The full block is left out, as it would merge with the row above. */
 const RUNNING = '▁▂▃▄▅▆▇';
-const WAITING = { ready: '·', blocked: '~', paused: '=' } as const;
+export const SWITCH = '»';
+const WAITING: Record<Exclude<Stay['state'], 'running'>, { glyph: string; label: string; style: Style }> = {
+  ready: { glyph: '·', label: 'ready', style: yellow },
+  switch: { glyph: SWITCH, label: 'context switch', style: yellow },
+  blocked: { glyph: '~', label: 'blocked', style: dim },
+  device: { glyph: '-', label: 'waits for a device', style: dim },
+  paused: { glyph: '=', label: 'paused', style: dim },
+};
+const WAITS = Object.keys(WAITING) as (keyof typeof WAITING)[];
+const MISSED = '↑';
 const LEVEL_STYLES = [cyan, blue, magenta];
 const ROUND_STEPS = [1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 10];
 const MAX_CELLS_PER_TICK = 4;
@@ -15,26 +24,45 @@ const MAX_CELLS_PER_TICK = 4;
 const SLIVER = 1e-9;
 
 /** The share of one column's time that a process spent in each state. */
-type Cell = Record<Segment['state'], number> & { level: number };
+type Cell = Record<Stay['state'], number> & { level: number };
 
-/** A lane for each process. */
-export function ganttChart(rows: readonly ProcessResult[], timeline: Timeline, width: number): string[] {
-  const { segments, cutAtTick } = timeline;
+/** A line for each lane, and below one that misses deadlines a line that marks them. */
+export function ganttChart(lanes: readonly Lane[], timeline: Timeline, policy: string, width: number): string[] {
+  const segments = staysOf(timeline);
   const end = segments.reduce((last, { endTick }) => Math.max(last, endTick), 0);
   if (end === 0) return [];
-  const labels = labelsOf(rows).map((label) => truncate(label, Math.min(24, width >> 2)));
+  const labels = labelsOf(lanes).map((label) => truncate(label, Math.min(24, width >> 2)));
   const margin = widest(labels) + 1;
   const isWhole = segments.every(({ startTick, endTick }) => Number.isInteger(startTick) && Number.isInteger(endTick));
   const ticksPerCell = cellLength(end, width - margin, isWhole);
   const columns = Math.ceil(end / ticksPerCell - SLIVER);
 
-  const lanes = new Map(rows.map(({ pid }) => [pid, Array.from({ length: columns }, emptyCell)]));
-  for (const segment of segments) spread(segment, lanes.get(segment.pid) ?? [], ticksPerCell);
-  return [
-    ...[...lanes.values()].map((lane, row) => padEnd(labels[row] as string, margin) + drawLane(lane)),
-    ...axis(columns, ticksPerCell, width - margin).map((line) => ' '.repeat(margin) + dim(line)),
-    ...legend(segments, ticksPerCell, cutAtTick, width),
+  const cells = lanes.map(() => Array.from({ length: columns }, emptyCell));
+  const cellsOf = new Map(lanes.flatMap(({ rows }, lane) => rows.map(({ pid }) => [pid, cells[lane] as Cell[]])));
+  for (const segment of segments) spread(segment, cellsOf.get(segment.pid) ?? [], ticksPerCell);
+  const misses = lanes.map((lane) => missMarks(lane, columns, ticksPerCell));
+  const notes = [
+    ...(misses.some(Boolean) ? [`${red(MISSED)} missed deadline`] : []),
+    ...(ticksPerCell > 1 ? [`${levelStyle(0)('▂')} ran for part of a column's ${decimal(ticksPerCell)} ticks`] : []),
+    ...(timeline.cutAtTick === undefined ? [] : [`cut at tick ${timeline.cutAtTick}`]),
   ];
+  return [
+    ...cells.flatMap((own, lane) => [
+      padEnd(labels[lane] as string, margin) + drawLane(own),
+      ...(misses[lane] ? [' '.repeat(margin) + red(misses[lane])] : []),
+    ]),
+    ...axis(columns, ticksPerCell, width - margin).map((line) => ' '.repeat(margin) + dim(line)),
+    ...flow([...legend(segments, policy), ...notes], '  ', width),
+  ];
+}
+
+function missMarks({ rows }: Lane, columns: number, ticksPerCell: number): string {
+  const marked = new Set(
+    rows.map(({ missed, deadlineTick = 0 }) => missed && Math.floor(deadlineTick / ticksPerCell + SLIVER)),
+  );
+  return Array.from({ length: columns }, (_, column) => (marked.has(column) ? MISSED : ' '))
+    .join('')
+    .trimEnd();
 }
 
 /** A round number of ticks. Where whole ticks fit, no column straddles two of them. */
@@ -47,10 +75,10 @@ function cellLength(end: number, room: number, isWhole: boolean): number {
 }
 
 function emptyCell(): Cell {
-  return { running: 0, ready: 0, blocked: 0, paused: 0, level: 0 };
+  return { running: 0, ready: 0, switch: 0, blocked: 0, device: 0, paused: 0, level: 0 };
 }
 
-function spread({ state, startTick, endTick, level }: Segment, lane: Cell[], ticksPerCell: number): void {
+function spread({ state, startTick, endTick, level }: Stay, lane: Cell[], ticksPerCell: number): void {
   const from = startTick / ticksPerCell;
   const to = endTick / ticksPerCell;
   for (let column = Math.floor(from); column < to; column++) {
@@ -72,8 +100,8 @@ function drawLane(lane: Cell[]): string {
   return runs.map(({ style, text }) => style(text)).join('');
 }
 
-function isUsed({ running, ready, blocked, paused }: Cell): boolean {
-  return running + ready + blocked + paused > 0;
+function isUsed(cell: Cell): boolean {
+  return cell.running > 0 || WAITS.some((state) => cell[state] > 0);
 }
 
 /** Any running at all shows, or the short bursts of an interactive process would vanish. */
@@ -83,8 +111,8 @@ function drawCell(cell: Cell): [string, Style] {
     const height = Math.max(1, Math.round(Math.min(cell.running, 1) * RUNNING.length));
     return [RUNNING[height - 1] as string, levelStyle(cell.level)];
   }
-  const state = (['ready', 'blocked', 'paused'] as const).reduce((a, b) => (cell[b] > cell[a] ? b : a));
-  return [WAITING[state], state === 'ready' ? yellow : dim];
+  const { glyph, style } = WAITING[WAITS.reduce((a, b) => (cell[b] > cell[a] ? b : a))];
+  return [glyph, style];
 }
 
 function levelStyle(level: number): Style {
@@ -108,18 +136,15 @@ function axis(columns: number, ticksPerCell: number, room: number): string[] {
   return [rule.padEnd(columns, '─'), times];
 }
 
-function legend(segments: Segment[], ticksPerCell: number, cutAtTick: number | undefined, width: number): string[] {
+function legend(segments: readonly Stay[], policy: string): string[] {
   const running = segments.filter(({ state }) => state === 'running');
   const deepest = hasColour ? running.reduce((most, { level }) => Math.max(most, level), 0) : 0;
   const levels = LEVEL_STYLES.slice(0, deepest + 1).map((style, level, { length }) => {
     const andBelow = level === length - 1 && deepest > level ? '+' : '';
-    return `${style('▇')} ${deepest === 0 ? 'running' : `runs on level ${level}${andBelow}`}`;
+    return `${style('▇')} ${deepest === 0 ? 'running' : `runs on ${levelName(policy, level)}${andBelow}`}`;
   });
-  const waits = Object.entries(WAITING)
-    .filter(([state]) => segments.some((segment) => segment.state === state))
-    .map(([state, glyph]) => `${(state === 'ready' ? yellow : dim)(glyph)} ${state}`);
-  const scale =
-    ticksPerCell > 1 ? [`${LEVEL_STYLES[0]?.('▂')} ran for part of a column's ${decimal(ticksPerCell)} ticks`] : [];
-  const cut = cutAtTick === undefined ? [] : [`cut at tick ${cutAtTick}`];
-  return flow([...levels, ...waits, ...scale, ...cut], '  ', width);
+  const waits = WAITS.filter((state) => segments.some((segment) => segment.state === state)).map(
+    (state) => WAITING[state],
+  );
+  return [...levels, ...waits.map(({ glyph, label, style }) => `${style(glyph)} ${label}`)];
 }

@@ -1,30 +1,46 @@
 import type { JsHistogram } from 'hdr-histogram-js';
+import { tellingKinds } from '../../runtime/metrics/kinds.ts';
 import type { Latencies, LatencyHistogram, LatencySummary } from '../../runtime/metrics/latency.ts';
+import type { Summary } from '../../runtime/metrics/result.ts';
 import { decimal, milliseconds } from '../terminal/numbers.ts';
 import { cyan, dim } from '../terminal/style.ts';
 import { type Column, table } from '../terminal/table.ts';
-import { paragraph, widest } from '../terminal/text.ts';
+import { paragraph, truncate, widest } from '../terminal/text.ts';
+import { displayName } from './setting.ts';
 
 const MAX_BAR = 40;
 const MAX_BUCKETS = 10;
+const MAX_KIND_ROWS = 10;
 const ROW_NAMES = { wake: 'wake', readyWait: 'ready wait', preemption: 'preemption' };
+
+type Row = [name: string, summary: LatencySummary];
 
 interface Bucket {
   upToUs: number;
   count: number;
 }
 
-export function latencyTable(latencies: Partial<Latencies<LatencySummary>>, width: number): string[] {
-  const rows = Object.entries(latencies).filter(([, { count }]) => count > 0) as [
-    keyof typeof ROW_NAMES,
-    LatencySummary,
-  ][];
+/** Each kind's wake latency stands below that of all. */
+export function latencyTable(
+  latencies: Partial<Latencies<LatencySummary>>,
+  width: number,
+  wakeByKind?: Summary['wakeByKind'],
+): string[] {
+  const kinds = tellingKinds(wakeByKind, MAX_KIND_ROWS).map(
+    ([kind, summary]): Row => [`  ${truncate(displayName(kind), width >> 2)}`, summary],
+  );
+  const rows = Object.entries(latencies)
+    .filter(([, { count }]) => count > 0)
+    .flatMap(([key, summary]): Row[] => [
+      [ROW_NAMES[key as keyof typeof ROW_NAMES], summary],
+      ...(key === 'wake' ? kinds : []),
+    ]);
   if (rows.length === 0) return [];
   const column = (heading: string, field: keyof LatencySummary): Column => ({
     heading,
     cells: rows.map(([, summary]) => milliseconds(summary[field])),
   });
-  const names: Column = { heading: 'latency, ms', cells: rows.map(([kind]) => ROW_NAMES[kind]), align: 'left' };
+  const names: Column = { heading: 'latency, ms', cells: rows.map(([name]) => name), align: 'left' };
   const percentiles = [column('p50', 'p50'), column('p90', 'p90'), column('p99', 'p99'), column('max', 'max')];
   return table([names, column('count', 'count'), ...percentiles], width);
 }

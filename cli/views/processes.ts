@@ -16,7 +16,7 @@ export function decimalsOf(mode: Result['mode']): number {
 }
 
 /** Names that are not all different get their pids. */
-export function labelsOf(rows: readonly ProcessResult[]): string[] {
+export function labelsOf(rows: readonly Pick<ProcessResult, 'pid' | 'name'>[]): string[] {
   const names = rows.map(({ name }) => displayName(name));
   return new Set(names).size === names.length ? names : rows.map(({ pid }, index) => `${names[index]} #${pid}`);
 }
@@ -25,7 +25,7 @@ export function processTable(rows: readonly ProcessResult[], mode: Result['mode'
   const column = (heading: string, field: keyof ProcessResult): Column => ({
     heading,
     cells: aligned(
-      rows.map((row) => row[field] as number | null),
+      rows.map((row) => (row[field] ?? null) as number | null),
       decimalsOf(mode),
     ),
   });
@@ -35,8 +35,10 @@ export function processTable(rows: readonly ProcessResult[], mode: Result['mode'
     { heading: 'process', cells: labelsOf(rows), align: 'left' },
     column('arrival', 'arrivalTick'),
     column('finish', 'finishTick'),
+    ...ifAny('deadline', 'deadlineTick'),
     column('cpu', 'cpuTicks'),
     ...ifAny('blocked', 'blockedTicks'),
+    ...ifAny('for device', 'ioWaitTicks'),
     ...ifAny('paused', 'pausedTicks'),
     column('wait', 'waitTicks'),
     ...(mode === 'live' ? [column('wait ms', 'waitMs')] : []),
@@ -44,5 +46,11 @@ export function processTable(rows: readonly ProcessResult[], mode: Result['mode'
     column('turnaround', 'turnaroundTicks'),
     ...ifAny('preempts', 'preemptions'),
   ];
-  return table(columns, width, (index) => STATUS_STYLES[(rows[index] as ProcessResult).status]);
+  if (rows.some(({ missed }) => missed)) {
+    columns.splice(4, 0, { heading: 'missed', cells: rows.map(({ missed }) => (missed ? 'yes' : '')) });
+  }
+  return table(columns, width, (index) => {
+    const { status, missed } = rows[index] as ProcessResult;
+    return missed && status === 'ok' ? red : STATUS_STYLES[status];
+  });
 }

@@ -1,6 +1,6 @@
 import type { Result } from '../../runtime/metrics/result.ts';
 import { flagOf, type PolicyDescription, resolveSettings, type Settings } from '../../runtime/settings.ts';
-import { counted } from '../terminal/numbers.ts';
+import { counted } from '../../runtime/words.ts';
 import { bold } from '../terminal/style.ts';
 import { flow, safeText, truncate } from '../terminal/text.ts';
 

@@ -1,8 +1,10 @@
+import { staysOf } from '../../runtime/metrics/lanes.ts';
 import type { Result } from '../../runtime/metrics/result.ts';
 import type { Timeline } from '../../runtime/metrics/timeline.ts';
 import { decimal } from '../terminal/numbers.ts';
 import { dim } from '../terminal/style.ts';
 import { padEnd, truncate, widest, widthOf } from '../terminal/text.ts';
+import { SWITCH } from './gantt.ts';
 import { labelsOf } from './processes.ts';
 
 const MAX_SLICES = 48;
@@ -15,16 +17,17 @@ interface Slice {
 }
 
 /** The textbook's Gantt chart: a box for each slice, with its exact times. Empty if it would be too long or too wide. */
-export function sliceChart({ processes, cpus }: Result, { segments }: Timeline, width: number): string[] {
-  const running = segments.filter(({ state }) => state === 'running');
-  if (running.length > MAX_SLICES) return [];
+export function sliceChart({ processes, cpus }: Result, timeline: Timeline, width: number): string[] {
+  if (timeline.segments.filter(({ state }) => state === 'running').length > MAX_SLICES) return [];
+  const held = staysOf(timeline).filter(({ state }) => state === 'running' || state === 'switch');
   const labels = new Map(labelsOf(processes).map((label, row) => [processes[row]?.pid, truncate(label, width >> 1)]));
   const lines = Array.from({ length: cpus }, (_, cpu) => {
     const slices: Slice[] = [];
-    for (const { pid, startTick, endTick } of running.filter((segment) => segment.cpu === cpu)) {
+    const onCpu = held.filter((stay) => stay.cpu === cpu).sort((a, b) => a.startTick - b.startTick);
+    for (const { pid, state, startTick, endTick } of onCpu) {
       const freeSince = slices.at(-1)?.endTick ?? 0;
       if (startTick > freeSince) slices.push({ label: IDLE, startTick: freeSince, endTick: startTick });
-      slices.push({ label: labels.get(pid) as string, startTick, endTick });
+      slices.push({ label: state === 'switch' ? SWITCH : (labels.get(pid) as string), startTick, endTick });
     }
     return slices.length === 0 ? [] : [...(cpus > 1 ? [dim(`CPU ${cpu}`)] : []), ...strip(slices, width)];
   }).flat();

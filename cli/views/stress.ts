@@ -1,7 +1,8 @@
 import type { RoundPlan } from '../../bench/stress/round-plan.ts';
 import type { StressOptions, StressReport, Violation } from '../../bench/stress/stress.ts';
 import type { SchedulerEvent } from '../../runtime/live/messages.ts';
-import { counted, decimal } from '../terminal/numbers.ts';
+import { counted } from '../../runtime/words.ts';
+import { decimal } from '../terminal/numbers.ts';
 import { green, red } from '../terminal/style.ts';
 import { flow, paragraph } from '../terminal/text.ts';
 import { latencyTable } from './latency.ts';

@@ -53,7 +53,7 @@ export interface Request {
 export interface Link {
   port: MessagePort;
   /** Set to 1 once a reply is on the port. */
-  bell: Int32Array;
+  answered: Int32Array;
   /** The length that the program declares for each of its CPU bursts. */
   burstTicks: number;
 }

@@ -1,7 +1,7 @@
 import { receiveMessageOnPort } from 'node:worker_threads';
 import { clockMs } from '../../runtime/live/clock.ts';
+import type { CpuClaim } from '../../runtime/live/worker/cpu-claim.ts';
 import type { Execution } from '../../runtime/live/worker/execution.ts';
-import type { Seat } from '../../runtime/live/worker/seat.ts';
 import { thisThread } from '../../runtime/live/worker/this-thread.ts';
 import type { CallName, Calls, Link, ProgramArguments, Request } from './calls.ts';
 
@@ -16,7 +16,7 @@ import type { CallName, Calls, Link, ProgramArguments, Request } from './calls.t
 export class System {
   hasComplained = false;
   readonly #link: Link;
-  readonly #seat: Seat;
+  readonly #claim: CpuClaim;
   readonly #execution: Execution;
   #wakesMs: number[];
 
@@ -24,19 +24,19 @@ export class System {
     const { host } = thisThread;
     if (!host?.current) throw new Error("the shell's programs run only under a scheduler");
     this.#link = link;
-    this.#seat = host.seat;
+    this.#claim = host.claim;
     this.#execution = host.current;
-    this.#wakesMs = [host.seat.lastWakeMs];
+    this.#wakesMs = [host.claim.lastWakeMs];
   }
 
   /** Yields if the burst is over, or the dispatcher wants anything. A kill is thrown from here. */
   pace(): void {
-    if (this.#burstLeftMs <= 0 || this.#seat.word[0] !== 0) this.sleep(0);
+    if (this.#burstLeftMs <= 0 || this.#claim.word[0] !== 0) this.sleep(0);
   }
 
   sleep(ms: number): void {
     this.#execution.sleep(ms, this.#link.burstTicks);
-    this.#wakesMs.push(this.#seat.lastWakeMs);
+    this.#wakesMs.push(this.#claim.lastWakeMs);
   }
 
   /** Gives the CPU up for real I/O. */
@@ -44,7 +44,7 @@ export class System {
     try {
       return this.#execution.blocking(wait, this.#link.burstTicks);
     } finally {
-      this.#wakesMs.push(this.#seat.lastWakeMs);
+      this.#wakesMs.push(this.#claim.lastWakeMs);
       this.#execution.throwIfKilled();
     }
   }
@@ -72,24 +72,24 @@ export class System {
   }
 
   get #burstLeftMs(): number {
-    return this.#seat.burstEndsAtMs - clockMs();
+    return this.#claim.burstEndsAtMs - clockMs();
   }
 
   #send(name: CallName, argument: unknown, wantsReply: boolean): void {
     this.pace();
-    Atomics.store(this.#link.bell, 0, 0);
+    Atomics.store(this.#link.answered, 0, 0);
     this.#link.port.postMessage({ name, argument, wantsReply, wakesMs: this.#wakesMs } satisfies Request);
     this.#wakesMs = [];
   }
 
   #receive(holdMs: number): unknown {
-    const { bell, port } = this.#link;
+    const { answered, port } = this.#link;
     // A notify can come late, from the call before, so only the word is believed.
-    const isAnswered = (): boolean => Atomics.load(bell, 0) === 1;
-    Atomics.wait(bell, 0, 0, holdMs);
+    const isAnswered = (): boolean => Atomics.load(answered, 0) === 1;
+    Atomics.wait(answered, 0, 0, holdMs);
     if (!isAnswered()) {
       this.blocking(() => {
-        while (!isAnswered()) Atomics.wait(bell, 0, 0);
+        while (!isAnswered()) Atomics.wait(answered, 0, 0);
       });
     }
     return receiveMessageOnPort(port)?.message;

@@ -122,8 +122,10 @@ describe('simulate', () => {
     const { stderr } = await tickslice('simulate workload1', { node: ['--import', './watch.mjs'] });
     expect(stderr).toContain('/runtime/simulator/');
     const libraries = new Set(stderr.match(/(?<=node_modules\/)[^/]+/g));
-    const ofYargs = JSON.parse(execSync('npm query "#yargs *"', { encoding: 'utf8' })).map(({ name }) => name);
-    const needed = ['yargs', ...ofYargs, 'zod', 'hdr-histogram-js', 'pure-rand'];
+    const ofYargs = JSON.parse(execSync('npm query --package-lock-only "#yargs *"', { encoding: 'utf8' })).map(
+      ({ name }) => name,
+    );
+    const needed = ['yargs', ...ofYargs, 'hdr-histogram-js', 'pure-rand'];
     expect([...libraries].filter((library) => !needed.includes(library))).toEqual([]);
   });
 });

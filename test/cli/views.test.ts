@@ -13,10 +13,12 @@ import { wakeHistogram } from '../../cli/views/latency.ts';
 import { resultsView } from '../../cli/views/outcomes.ts';
 import { runView } from '../../cli/views/run.ts';
 import { sliceChart } from '../../cli/views/slices.ts';
+import { lanesOf } from '../../runtime/metrics/lanes.ts';
 import { LatencyHistogram } from '../../runtime/metrics/latency.ts';
 import { parseWorkload } from '../../workloads/schema.ts';
 import { shippedWorkload } from '../../workloads/shipped.ts';
 import { simulateRun } from '../../workloads/simulate.ts';
+import { someCourse } from '../runtime/simulator/helpers.ts';
 import { OBEYED } from './program.ts';
 
 const runOf = (processes, options) => simulateRun(parseWorkload({ processes }), options, { timeline: true });
@@ -49,6 +51,11 @@ describe('whatever the names, times and width, lines fit and hold only text', ()
     fc.assert(fc.property(workloads, widths, fc.integer({ min: 1, max: 3 }), fits), { seed: 1, numRuns: 80 });
   });
 
+  it('in a run with every course rule', () => {
+    const fits = ({ processes, options }, width) => expectToFit(runView(runOf(processes, options), width), width);
+    fc.assert(fc.property(fc.constantFrom('edf', 'mlq').chain(someCourse), widths, fits), { seed: 1, numRuns: 40 });
+  });
+
   it('in a comparison and a sweep', async () => {
     const controls = { runner: simulatedRunner, repeat: 2 };
     const fits = async (workload, width) => {
@@ -75,7 +82,7 @@ describe('the Gantt charts', () => {
   );
 
   it('draw a lane for each process', () => {
-    expect(ganttChart(result.processes, timeline, 21).slice(0, 4)).toEqual([
+    expect(ganttChart(lanesOf(result.processes), timeline, 'fcfs', 21).slice(0, 4)).toEqual([
       'A ▇▇▇▇▇▇~~~~~~~~▇▇',
       'B   ····▇▇▇▇',
       '  ┬───┬───┬───┬───┬',
@@ -87,9 +94,20 @@ describe('the Gantt charts', () => {
     expect(sliceChart(result, timeline, 80)).toEqual(['│ A │ B │ - │ A │', '0   3   5   7   8']);
   });
 
+  it('draw switches, waits for a device and missed deadlines', () => {
+    const processes = [
+      { name: 'A', bursts: [1, 4] },
+      { name: 'B', bursts: [1, 1], deadline: 4 },
+    ];
+    const text = runView(runOf(processes, { policy: 'fcfs', switchCost: 1, ioDevices: 1 }), 19).join('\n');
+    expect(text).toContain('│ A │ » │ B │\n0   1   2   3');
+    expect(text).toContain('A ▇▇~~~~~~~~\nB ··»»▇▇----~~\n          ↑');
+    expect(text).toContain('switching 1');
+  });
+
   it('show a burst that is far shorter than a column', () => {
     const run = runOf([{ bursts: [1e9] }, { arrival: 5e8, bursts: [0.001] }], {});
-    expect(ganttChart(run.result.processes, run.timeline, 80)[1]).toMatch(/^P2 +▁$/);
+    expect(ganttChart(lanesOf(run.result.processes), run.timeline, 'mlfq', 80)[1]).toMatch(/^P2 +▁$/);
   });
 });
 

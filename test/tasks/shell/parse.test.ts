@@ -35,6 +35,7 @@ test('any word survives being quoted', () => {
       const line = words.map((word) => `"${word.replace(/["\\]/g, '\\$&')}"`).join(' ');
       expect(parseLine(line)).toEqual([{ words, background: false }]);
     }),
+    { seed: 1 },
   );
 });
 

@@ -1,6 +1,6 @@
-import type { Privileges } from '../../../runtime/live/host/supervisor.ts';
-import type { RunOptions } from '../../../runtime/live/options.ts';
-import { MAX_HOGS, WAVE_HOGS, WAVE_MS } from '../limits.ts';
+import type { Privileges } from '../../runtime/live/host/job.ts';
+import type { RunOptions } from '../../runtime/live/options.ts';
+import { MAX_HOGS, WAVE_HOGS, WAVE_MS } from '../../tasks/shell/limits.ts';
 
 export interface HelpEntry {
   usage: string;

@@ -1,12 +1,12 @@
 import { constants } from 'node:os';
-import { InputError } from '../../../runtime/errors.ts';
-import type { JobStats, LiveJob } from '../../../runtime/live/host/job.ts';
-import { Scheduler } from '../../../runtime/live/scheduler.ts';
-import { LatencyHistogram } from '../../../runtime/metrics/latency.ts';
-import type { ProcessResult } from '../../../runtime/metrics/result.ts';
-import type { SchedulingOptions } from '../../../runtime/settings.ts';
-import type { CommandLine, Report, Request, ShellArguments } from '../calls.ts';
-import { MAX_THREADS } from '../limits.ts';
+import { InputError } from '../../runtime/errors.ts';
+import type { JobStats, LiveJob } from '../../runtime/live/host/job.ts';
+import { Supervisor } from '../../runtime/live/host/supervisor.ts';
+import { LatencyHistogram } from '../../runtime/metrics/latency.ts';
+import type { ProcessResult } from '../../runtime/metrics/result.ts';
+import type { SchedulingOptions } from '../../runtime/settings.ts';
+import type { CommandLine, Report, Request, ShellArguments } from '../../tasks/shell/calls.ts';
+import { MAX_THREADS } from '../../tasks/shell/limits.ts';
 import { type CatalogueEntry, type HelpEntry, helpEntries, UTILITIES } from './commands.ts';
 import { Jobs } from './jobs.ts';
 import { Keyboard } from './keyboard.ts';
@@ -14,7 +14,7 @@ import { type Handlers, openLink } from './link.ts';
 import { Screen, type Typography } from './screen.ts';
 import { watchForStarvation } from './starvation.ts';
 
-/** Every program here reaches checkpoints, so one that is silent has lost its core, and would be demoted as stuck. */
+/** Every program here reaches checkpoints, so one that is silent has only lost its core, and is not stuck. */
 const GRACE_MS = 10_000;
 const ENDING_SIGNALS = ['SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
@@ -40,7 +40,7 @@ export function runSession(
 class Session {
   readonly #catalogue: ReadonlyMap<string, CatalogueEntry>;
   readonly #views: Views;
-  readonly #scheduler: Scheduler;
+  readonly #supervisor: Supervisor;
   readonly #jobs: Jobs;
   readonly #shell: LiveJob;
   readonly #screen: Screen;
@@ -60,11 +60,11 @@ class Session {
     this.#catalogue = catalogue;
     this.#views = views;
     this.#screen = new Screen(terminal, views);
-    this.#scheduler = new Scheduler(
-      { ...options, maxThreads: MAX_THREADS, graceMs: GRACE_MS },
+    this.#supervisor = new Supervisor(
+      { ...options, maxThreads: MAX_THREADS, graceMs: GRACE_MS, killGraceMs: GRACE_MS },
       { onSettled: (job) => this.#onSettled(job) },
     );
-    this.#jobs = new Jobs(this.#scheduler.supervisor, catalogue, (burstTicks, job) =>
+    this.#jobs = new Jobs(this.#supervisor, catalogue, (burstTicks, job) =>
       openLink(burstTicks, this.#handlers(job), {
         onRequest: (request) => this.#onRequest(job(), request),
         onError: this.#fail,
@@ -89,7 +89,7 @@ class Session {
       this.#keyboard.close();
       this.#screen.close();
       for (const cleanUp of this.#cleanUps) cleanUp();
-      await this.#scheduler.destroy();
+      await this.#supervisor.destroy();
     }
   }
 
@@ -132,7 +132,7 @@ class Session {
       clearScreen: () => screen.clear(),
       detach: async () => {
         await this.#jobs.untilChildrenArrive(caller());
-        if (!this.#jobs.foreground.includes(caller()) || caller().isDoomed) return;
+        if (!this.#jobs.foreground.includes(caller()) || caller().isKilled) return;
         this.#announce([caller()]);
         this.#jobs.leaveForeground();
       },
@@ -169,7 +169,7 @@ class Session {
 
   #kill(pid: number): string | undefined {
     if (pid === this.#shell.pid) return 'that is the shell: use exit';
-    const job = this.#scheduler.supervisor.jobs.get(pid);
+    const job = this.#supervisor.jobs.get(pid);
     job?.kill();
     return job ? undefined : 'no such process';
   }
@@ -188,7 +188,7 @@ class Session {
   #onSettled(job: LiveJob): void {
     this.#jobs.settled(job);
     // A scheduler that has failed fails every job with the same error, which the shell's end reports once.
-    if (job === this.#shell || this.#scheduler.supervisor.failure) return;
+    if (job === this.#shell || this.#supervisor.dispatcher.failure) return;
     const row = job.row();
     if (row.status === 'failed' && row.error?.message) void this.#screen.complain(`${row.name}: ${row.error.message}`);
     void this.#screen.show(this.#views.unloaded(row));
@@ -198,7 +198,7 @@ class Session {
   #onEndOfInput(): void {
     const jobs = this.#jobs;
     const probe = { needed: () => [this.#shell, ...jobs.foreground], hasEndless: () => jobs.stress !== undefined };
-    const stopWatching = watchForStarvation(this.#scheduler.supervisor.settings.scheduling, probe, () => {
+    const stopWatching = watchForStarvation(this.#supervisor.settings.scheduling, probe, () => {
       const starved = jobs.foreground[0] ?? this.#shell;
       const loss = this.#keyboard.hasUnread ? ', and its last lines are not run' : '';
       void this.#screen.complain(`shell: ${starved.name} is starved of CPU, so the input's end ends the shell${loss}`);

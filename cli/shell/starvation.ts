@@ -1,6 +1,6 @@
-import type { LiveJob } from '../../../runtime/live/host/job.ts';
-import type { Settings } from '../../../runtime/settings.ts';
-import { MAX_HOGS } from '../limits.ts';
+import type { LiveJob } from '../../runtime/live/host/job.ts';
+import type { Settings } from '../../runtime/settings.ts';
+import { MAX_HOGS } from '../../tasks/shell/limits.ts';
 
 const MIN_PATIENCE_MS = 2000;
 

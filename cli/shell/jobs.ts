@@ -1,11 +1,11 @@
 import { setTimeout } from 'node:timers/promises';
-import { InputError } from '../../../runtime/errors.ts';
-import { clockMs } from '../../../runtime/live/clock.ts';
-import type { LiveJob } from '../../../runtime/live/host/job.ts';
-import type { Supervisor } from '../../../runtime/live/host/supervisor.ts';
-import { programUrl } from '../../catalogue.ts';
-import type { CommandLine, Link } from '../calls.ts';
-import { MAX_PROCESSES, MAX_THREADS } from '../limits.ts';
+import { InputError } from '../../runtime/errors.ts';
+import { clockMs } from '../../runtime/live/clock.ts';
+import type { LiveJob } from '../../runtime/live/host/job.ts';
+import type { Supervisor } from '../../runtime/live/host/supervisor.ts';
+import { programUrl } from '../../tasks/catalogue.ts';
+import type { CommandLine, Link } from '../../tasks/shell/calls.ts';
+import { MAX_PROCESSES, MAX_THREADS } from '../../tasks/shell/limits.ts';
 import { type CatalogueEntry, UTILITIES } from './commands.ts';
 
 /** The most of a quantum, and the most time, that a utility keeps the CPU for. */
@@ -43,7 +43,7 @@ export class Jobs {
   }
 
   get stress(): LiveJob | undefined {
-    return this.all.find((job) => job.name === 'stress' && !job.isDoomed);
+    return this.all.find((job) => job.name === 'stress' && !job.isKilled);
   }
 
   /** Starts a program that makes system calls. It is loaded during admission, so its first burst is short too. */
@@ -68,8 +68,9 @@ export class Jobs {
     }
     const launches = (this.#catalogue.get(name) as CatalogueEntry).plan(words);
     this.#checkRoom(launches.length);
-    const { dispatcher, tickMs } = this.#supervisor;
-    const startTick = Math.ceil((clockMs() + LEAD_MS * launches.length - dispatcher.ledger.epochMs) / tickMs);
+    const { dispatcher, settings } = this.#supervisor;
+    const { tickMs } = settings.scheduling;
+    const startTick = Math.ceil((clockMs() + LEAD_MS * launches.length - dispatcher.accounts.epochMs) / tickMs);
     return launches.map(([args, options, { pid: _, arrivalTick = 0, ...privileges }]) =>
       this.#supervisor.spawn(args, options, {
         ...privileges,
@@ -98,7 +99,7 @@ export class Jobs {
 
   /** Ctrl-C. */
   interrupt(shell: LiveJob): void {
-    const foreground = this.foreground.filter((job) => !job.isDoomed);
+    const foreground = this.foreground.filter((job) => !job.isKilled);
     if (this.#foreground) this.#foreground.ending = 'interrupted';
     for (const job of foreground.length > 0 ? foreground : this.all) if (job !== shell) job.kill();
   }

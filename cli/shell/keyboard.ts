@@ -1,4 +1,4 @@
-import type { Input } from '../calls.ts';
+import type { Input } from '../../tasks/shell/calls.ts';
 
 const CTRL_C = '\x03';
 /** One read is no more work than fits in a burst. */

@@ -1,23 +1,24 @@
 import { inspect } from 'node:util';
-import { InputError } from '../runtime/errors.ts';
-import type { JobStats } from '../runtime/live/host/job.ts';
-import { describePolicy, resolveSettings, type Settings, unusedOptionNotes } from '../runtime/settings.ts';
-import { BUILT_IN_TASKS, programUrl } from '../tasks/catalogue.ts';
-import type { CatalogueEntry, HelpEntry } from '../tasks/shell/host/commands.ts';
-import { runSession, type Views } from '../tasks/shell/host/session.ts';
-import { parseSettings } from '../tasks/shell/parse.ts';
-import { planLaunches } from '../workloads/run-live.ts';
-import { SHIPPED_WORKLOADS, shippedWorkload } from '../workloads/shipped.ts';
-import { defineCommand } from './arguments/command.ts';
-import { checkPolicy } from './arguments/inputs.ts';
-import { schedulingFlags, schedulingOptions } from './arguments/scheduling.ts';
-import { counted } from './terminal/numbers.ts';
-import { note, terminalWidth } from './terminal/output.ts';
-import { table } from './terminal/table.ts';
-import { paragraph, safeText, widest, widthOf } from './terminal/text.ts';
-import { latencyTable, wakeHistogram } from './views/latency.ts';
-import { unloadLines } from './views/outcomes.ts';
-import { displayName, heading, machine, policyOptions } from './views/setting.ts';
+import { InputError } from '../../runtime/errors.ts';
+import type { JobStats } from '../../runtime/live/host/job.ts';
+import { describePolicy, resolveSettings, type Settings, unusedOptionNotes } from '../../runtime/settings.ts';
+import { counted } from '../../runtime/words.ts';
+import { BUILT_IN_TASKS, programUrl } from '../../tasks/catalogue.ts';
+import { parseSettings } from '../../tasks/shell/parse.ts';
+import { withReleases } from '../../workloads/releases.ts';
+import { planLaunches } from '../../workloads/run-live.ts';
+import { SHIPPED_WORKLOADS, shippedWorkload } from '../../workloads/shipped.ts';
+import { defineCommand } from '../arguments/command.ts';
+import { checkPolicy } from '../arguments/inputs.ts';
+import { schedulingFlags, schedulingOptions } from '../arguments/scheduling.ts';
+import type { CatalogueEntry, HelpEntry } from '../shell/commands.ts';
+import { runSession, type Views } from '../shell/session.ts';
+import { note, terminalWidth } from '../terminal/output.ts';
+import { table } from '../terminal/table.ts';
+import { paragraph, safeText, widest, widthOf } from '../terminal/text.ts';
+import { latencyTable, wakeHistogram } from '../views/latency.ts';
+import { unloadLines } from '../views/outcomes.ts';
+import { displayName, heading, machine, policyOptions } from '../views/setting.ts';
 
 /** That of the longest name among the shipped programs, so that the waits line up. */
 const NAME_WIDTH = 8;
@@ -66,7 +67,7 @@ function catalogue({ tickMs }: Settings): Map<string, CatalogueEntry> {
       description: `a workload of ${counted(workload.processes.length, 'process', 'processes')}`,
       plan(words) {
         if (words.length > 0) throw new InputError('takes no arguments');
-        return planLaunches(workload, tickMs);
+        return planLaunches(withReleases(workload, {}), tickMs);
       },
     });
   }

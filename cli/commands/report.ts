@@ -1,28 +1,29 @@
-import { DEFAULT_POLICIES } from '../bench/experiments/compare.ts';
-import { simulatedRunner } from '../bench/experiments/simulated-runner.ts';
-import { DEFAULT_QUANTA } from '../bench/experiments/sweep.ts';
-import type { Runner } from '../bench/experiments/trials.ts';
-import { realPath } from '../bench/exports/files.ts';
-import { type Collected, collect } from '../bench/report/collect/collect.ts';
-import { checkOutputs, drawReport, reportFiles, saveResults } from '../bench/report/files.ts';
-import { headline, warnings } from '../bench/report/findings/compose.ts';
-import { viewsOf } from '../bench/report/findings/view.ts';
-import { readResults } from '../bench/report/results/read.ts';
-import { InputError } from '../runtime/errors.ts';
-import { flagOf, resolveSettings, type SchedulingOptions, unusedOptionNotes } from '../runtime/settings.ts';
-import { STUDY_WORKLOADS } from '../workloads/shipped.ts';
-import { defineCommand, EXIT, inGroup, jsonFlag, type Values } from './arguments/command.ts';
-import { conduct, experimentFlags } from './arguments/experiment.ts';
-import { checkPolicy, withPolicyImported } from './arguments/inputs.ts';
-import { liveFlags } from './arguments/live.ts';
-import { policyName, quantumFlag, schedulingOptions, tuningFlags } from './arguments/scheduling.ts';
-import { openWorkloads, taskFlags } from './arguments/task.ts';
-import { list, outputPath, text, tickSpan } from './arguments/values.ts';
-import { Interrupted, untilInterrupted } from './terminal/interrupt.ts';
-import { interruptibly } from './terminal/interruptibly.ts';
-import { printJson } from './terminal/json.ts';
-import { note, print, terminalWidth } from './terminal/output.ts';
-import { safeText, wrap } from './terminal/text.ts';
+import { DEFAULT_POLICIES } from '../../bench/experiments/compare.ts';
+import { simulatedRunner } from '../../bench/experiments/simulated-runner.ts';
+import { DEFAULT_QUANTA } from '../../bench/experiments/sweep.ts';
+import type { Runner } from '../../bench/experiments/trials.ts';
+import { type Collected, collect } from '../../bench/report/collect/collect.ts';
+import { realPath } from '../../bench/report/exports/files.ts';
+import { checkOutputs, drawReport, reportFiles, saveResults } from '../../bench/report/files.ts';
+import { headline, warnings } from '../../bench/report/findings/compose.ts';
+import { viewsOf } from '../../bench/report/findings/view.ts';
+import { readResults } from '../../bench/report/results/read.ts';
+import { InputError } from '../../runtime/errors.ts';
+import { flagOf, refuseSimulatedOnly, resolveSettings } from '../../runtime/settings.ts';
+import { STUDY_WORKLOADS } from '../../workloads/shipped.ts';
+import { defineCommand, EXIT, inGroup, jsonFlag, type Values } from '../arguments/command.ts';
+import { comparisonNotes, experimentFlags, runExperiment } from '../arguments/experiment.ts';
+import { askedOfEach, policiesToCompare, sharedQuantum } from '../arguments/file-settings.ts';
+import { checkPolicy, fileFlags, withPolicyImported } from '../arguments/inputs.ts';
+import { liveFlags } from '../arguments/live.ts';
+import { policyName, quantumFlag, schedulingOptions, tuningFlags } from '../arguments/scheduling.ts';
+import { openWorkloads, taskFlags } from '../arguments/task.ts';
+import { list, outputPath, text, tickSpan } from '../arguments/values.ts';
+import { Interrupted, untilInterrupted } from '../terminal/interrupt.ts';
+import { interruptibly } from '../terminal/interruptibly.ts';
+import { printJson } from '../terminal/json.ts';
+import { note, print, terminalWidth } from '../terminal/output.ts';
+import { safeText, wrap } from '../terminal/text.ts';
 
 const DEFAULT_FOLDER = 'report';
 
@@ -44,6 +45,7 @@ const FLAGS = {
     out: { parse: outputPath, describe: `The folder to write to (default ${DEFAULT_FOLDER})` },
     from: { parse: text, describe: 'Draw the HTML and the PDF again from a results.json, and run nothing' },
   }),
+  ...fileFlags,
   ...jsonFlag,
 };
 
@@ -85,16 +87,20 @@ export default defineCommand({
 });
 
 async function measure(sources: string[], { policy: extra, ...flags }: Values<typeof FLAGS>): Promise<Collected> {
-  const options = schedulingOptions(flags);
-  const quanta = flags.quanta?.map((span) => span(resolveSettings(options).tickMs));
-  const policies = [...(flags.policies ?? DEFAULT_POLICIES), ...(extra ? [extra] : [])];
-  for (const policy of policies) await checkPolicy(policy);
+  const given = schedulingOptions(flags);
+  if (!flags.simulated) refuseSimulatedOnly(given);
+  const quanta = flags.quanta?.map((span) => span(resolveSettings(given).tickMs));
+  for (const policy of [...(flags.policies ?? []), extra]) await checkPolicy(policy);
   const workloads = await openWorkloads(sources.length > 0 ? sources : STUDY_WORKLOADS, flags);
-  note(...idleOptionNotes(policies, options));
+  const asked = askedOfEach(workloads, { ...given, policy: extra }, flags.policies);
+  const policies = policiesToCompare(flags.policies, extra, asked.values());
+  const options = { ...sharedQuantum(asked), ...given };
+  // The sweeps run these two, whatever is compared.
+  note(...comparisonNotes(workloads, ['mlfq', 'rr', ...policies], given));
   if (flags.simulated && flags.repeat) note('--repeat has no effect beside --simulated: exact runs do not vary');
 
   const plan = { workloads, policies, quanta, options, command: commandLine() };
-  return conduct(flags, ({ runner, ...controls }) =>
+  return runExperiment(flags, ({ runner, ...controls }) =>
     collect(plan, { ...controls, ...(flags.simulated ? { exact: runner } : { exact: exactBeforeLive, live: runner }) }),
   );
 }
@@ -104,14 +110,6 @@ const exactBeforeLive: Runner = async (workload, given, hooks) => {
   const options = await withPolicyImported(given);
   return interruptibly(() => simulatedRunner(workload, options, hooks));
 };
-
-/** RR and MLFQ always run, and between them use every option but these two. */
-function idleOptionNotes(policies: string[], { seed, preemptive }: SchedulingOptions): string[] {
-  return unusedOptionNotes({
-    ...(!policies.includes('lottery') && { seed }),
-    ...(!policies.includes('priority') && { preemptive }),
-  });
-}
 
 async function reopen(file: string, sources: string[], flags: object): Promise<Collected> {
   const [unused] = [...sources.map(() => 'a workload'), ...Object.keys(flags).map(flagOf)];

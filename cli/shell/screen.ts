@@ -1,4 +1,4 @@
-import type { Draft } from '../calls.ts';
+import type { Draft } from '../../tasks/shell/calls.ts';
 
 const PROMPT = 'tickslice$ ';
 const ERASE_ROW = '\r\x1b[K';

@@ -1,25 +1,27 @@
-import { isDisturbed } from '../bench/experiments/measurement.ts';
-import { jsonPieces } from '../bench/exports/json.ts';
-import { unusedOptionNotes } from '../runtime/settings.ts';
-import { BUILT_IN_TASKS } from '../tasks/catalogue.ts';
-import { type LiveHooks, type LiveOptions, type LiveRun, runLive } from '../workloads/run-live.ts';
-import { hasBursts, type Workload } from '../workloads/workload.ts';
-import { defineCommand, EXIT, inGroup, jsonFlag } from './arguments/command.ts';
-import { checkOutputs, exportFlags, exportsNeedTimeline, save, writeExports } from './arguments/exports.ts';
-import { checkPolicy } from './arguments/inputs.ts';
-import { liveFlags, liveOptions, threadShortageNotes } from './arguments/live.ts';
-import { schedulingFlags, schedulingOptions } from './arguments/scheduling.ts';
-import { openWorkloadOrTask, taskFlags } from './arguments/task.ts';
-import { outputPath } from './arguments/values.ts';
-import { untilInterrupted } from './terminal/interrupt.ts';
-import { printJson } from './terminal/json.ts';
-import { complain, note, print, tell, terminalWidth } from './terminal/output.ts';
-import { withProgress } from './terminal/progress.ts';
-import { widest } from './terminal/text.ts';
-import { failureLines, stuckNote, unloadLines } from './views/outcomes.ts';
-import { MAX_ROWS } from './views/processes.ts';
-import { runView } from './views/run.ts';
-import { displayName } from './views/setting.ts';
+import { isDisturbed } from '../../bench/experiments/measurement.ts';
+import { jsonPieces } from '../../bench/report/exports/json.ts';
+import { refuseSimulatedOnly, unusedOptionNotes } from '../../runtime/settings.ts';
+import { BUILT_IN_TASKS } from '../../tasks/catalogue.ts';
+import { unmetNeedNotes, withReleases } from '../../workloads/releases.ts';
+import { type LiveHooks, type LiveOptions, type LiveRun, runLive } from '../../workloads/run-live.ts';
+import { hasBursts, type Workload } from '../../workloads/workload.ts';
+import { defineCommand, EXIT, inGroup, jsonFlag } from '../arguments/command.ts';
+import { checkOutputs, exportFlags, exportsNeedTimeline, save, writeExports } from '../arguments/exports.ts';
+import { fileSettings } from '../arguments/file-settings.ts';
+import { checkPolicy, fileFlags } from '../arguments/inputs.ts';
+import { liveFlags, liveOptions, threadShortageNotes } from '../arguments/live.ts';
+import { schedulingFlags, schedulingOptions } from '../arguments/scheduling.ts';
+import { openWorkloadOrTask, taskFlags } from '../arguments/task.ts';
+import { outputPath } from '../arguments/values.ts';
+import { untilInterrupted } from '../terminal/interrupt.ts';
+import { printJson } from '../terminal/json.ts';
+import { complain, note, print, tell, terminalWidth } from '../terminal/output.ts';
+import { withProgress } from '../terminal/progress.ts';
+import { widest } from '../terminal/text.ts';
+import { failureLines, stuckNote, unloadLines } from '../views/outcomes.ts';
+import { MAX_ROWS } from '../views/processes.ts';
+import { runView } from '../views/run.ts';
+import { displayName } from '../views/setting.ts';
 
 export default defineCommand({
   details:
@@ -29,6 +31,7 @@ export default defineCommand({
     ...taskFlags,
     ...schedulingFlags,
     ...liveFlags,
+    ...fileFlags,
     ...jsonFlag,
     ...exportFlags,
     ...inGroup('Output', {
@@ -43,12 +46,17 @@ export default defineCommand({
   ],
 
   async run([source = ''], flags) {
-    const options = { ...schedulingOptions(flags), ...liveOptions(flags) };
+    const given = { ...schedulingOptions(flags), ...liveOptions(flags) };
+    refuseSimulatedOnly(given);
     checkOutputs(flags, [source, flags.policy]);
-    await checkPolicy(options.policy);
-    const workload = await openWorkloadOrTask(source, flags);
-    note(...unusedOptionNotes(options), ...threadShortageNotes(workload, flags));
-    const timeline = exportsNeedTimeline(flags) || (!flags.json && workload.processes.length <= MAX_ROWS);
+    await checkPolicy(given.policy);
+    const opened = await openWorkloadOrTask(source, flags);
+    const asked = fileSettings(opened, given);
+    const options = { ...asked, ...given };
+    const workload = withReleases(opened, options);
+    note(...unusedOptionNotes({ policy: asked.policy, ...given }), ...unmetNeedNotes(opened, options));
+    note(...threadShortageNotes(workload, flags));
+    const timeline = exportsNeedTimeline(flags) || (!flags.json && opened.processes.length <= MAX_ROWS);
     const run = await runWatched(workload, options, { timeline, record: flags.record !== undefined });
     const { result, interrupted, recording } = run;
 
@@ -76,7 +84,7 @@ function withTaskResults(run: LiveRun, { processes }: Workload): LiveRun {
   return { ...run, result: { ...run.result, processes: rows } };
 }
 
-/** Prints each process's wait as it is unloaded. */
+/** Prints each process's wait as it ends. */
 function runWatched(workload: Workload, options: LiveOptions, keep: LiveHooks): Promise<LiveRun> {
   const { processes } = workload;
   const nameWidth = widest(processes.slice(0, MAX_ROWS).map(({ name }) => displayName(name)));

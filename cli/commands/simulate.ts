@@ -1,0 +1,63 @@
+import type { Run } from '../../runtime/metrics/result.ts';
+import { type SchedulingOptions, unusedOptionNotes } from '../../runtime/settings.ts';
+import { unmetNeedNotes } from '../../workloads/releases.ts';
+import { simulateRun } from '../../workloads/simulate.ts';
+import type { Workload } from '../../workloads/workload.ts';
+import { defineCommand, EXIT, inGroup, jsonFlag } from '../arguments/command.ts';
+import { checkOutputs, exportFlags, exportsNeedTimeline, writeExports } from '../arguments/exports.ts';
+import { fileSettings } from '../arguments/file-settings.ts';
+import { fileFlags, withPolicyImported } from '../arguments/inputs.ts';
+import { schedulingFlags, schedulingOptions } from '../arguments/scheduling.ts';
+import { openWorkloadOrTask } from '../arguments/task.ts';
+import { interruptibly } from '../terminal/interruptibly.ts';
+import { printJson } from '../terminal/json.ts';
+import { note, print, terminalWidth } from '../terminal/output.ts';
+import { MAX_ROWS } from '../views/processes.ts';
+import { runView } from '../views/run.ts';
+
+export default defineCommand({
+  details: 'The workload is a shipped name, a file (a table, .xlsx, JSON, YAML or keywords), or - for standard input.',
+  flags: {
+    ...schedulingFlags,
+    ...inGroup('Output', { explain: { describe: 'List each decision with its queues and reason, and mark the ties' } }),
+    ...fileFlags,
+    ...jsonFlag,
+    ...exportFlags,
+  },
+  examples: [
+    ['simulate workload2 --policy rr --quantum 4', 'A shipped workload under round robin'],
+    ['simulate table.csv --policy srtf --explain', 'A process table from a course, step by step'],
+    ['simulate jobs.txt --columns name,priority,burst --policy priority', 'A table with no header'],
+    ['simulate table.csv --levels 8,16,fcfs --boost 100', 'A three-level MLFQ with a priority boost'],
+    ['simulate workload3 --policy ./mine.ts --svg gantt.svg', 'Your own policy, with a chart'],
+  ],
+
+  async run([source = ''], flags) {
+    const given = schedulingOptions(flags);
+    checkOutputs(flags, [source, flags.policy]);
+    const imported = await withPolicyImported(given);
+    const workload = await openWorkloadOrTask(source, flags);
+    const asked = fileSettings(workload, given);
+    const options = { ...asked, ...imported };
+    const timeline = exportsNeedTimeline(flags) || (!flags.json && workload.processes.length <= MAX_ROWS);
+    const { run, decisions } = flags.explain
+      ? await explain(workload, options, flags.json)
+      : { run: await interruptibly(() => simulateRun(workload, options, { timeline })), decisions: undefined };
+    note(...unusedOptionNotes({ policy: asked.policy, ...given }), ...unmetNeedNotes(workload, options));
+    await (flags.json ? printJson({ ...run.result, decisions }) : print(runView(run, terminalWidth())));
+    await writeExports(run, flags);
+    return EXIT.done;
+  },
+});
+
+async function explain(
+  workload: Workload,
+  options: SchedulingOptions,
+  json = false,
+): Promise<{ run: Run; decisions: unknown[] }> {
+  const { explainRun } = await import('../../workloads/explain.ts');
+  const { explanationView } = await import('../views/explanation.ts');
+  const explained = await interruptibly(() => explainRun(workload, options));
+  if (!json) await print(explanationView(explained.decisions, terminalWidth()));
+  return explained;
+}
