@@ -1,60 +1,16 @@
-// Installs the package in an empty folder, as a user would, and uses its bin, its library and its types there.
-// It installs the tarball of `npm pack`, or else what its one argument names, such as a git URL.
+// Installs the package outside the checkout, as users would, and runs the programs in project/ against it.
 import assert from 'node:assert/strict';
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
 
 const TIMEOUT_MS = 10 * 60_000;
 const root = fileURLToPath(new URL('..', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'tickslice-package-'));
 
-const FILES = {
-  'package.json': JSON.stringify({ private: true, type: 'module' }),
-  'tsconfig.json': JSON.stringify({
-    compilerOptions: {
-      strict: true,
-      module: 'nodenext',
-      target: 'es2023',
-      types: ['node'],
-      typeRoots: [join(root, 'node_modules/@types')],
-      rootDir: '.',
-      outDir: 'built',
-    },
-    files: ['app.ts', 'sum.ts'],
-  }),
-  'sum.ts': `
-    import { sleep } from 'tickslice/task';
-
-    export default async function sum({ to }: { to: number }): Promise<number> {
-      await sleep(5);
-      let total = 0;
-      for (let n = 1; n <= to; n++) total += n;
-      return total;
-    }
-
-    // @ts-expect-error: this would pass if the types had not resolved
-    export const wrong = () => sleep('long');
-  `,
-  'app.ts': `
-    import { createRequire } from 'node:module';
-    import { type Result, Scheduler, simulate } from 'tickslice';
-
-    const workload = createRequire(import.meta.url)('../node_modules/tickslice/workloads/shipped/workload2.json');
-    const exact: Result = simulate(workload, { policy: 'fcfs' });
-    const scheduler = new Scheduler({ policy: 'rr' });
-    const total = await scheduler.run<number>({ to: 1000 }, { filename: 'sum.ts' });
-    await scheduler.close();
-    console.log(JSON.stringify([exact.summary.meanWaitTicks, total]));
-
-    // @ts-expect-error: this would pass if the types had not resolved
-    export const wrong = () => new Scheduler({ quantum: 'long' });
-  `,
-};
-
-function run(command, args, cwd = folder) {
+function run(cwd, command, ...args) {
   return execFileSync(command, args, {
     cwd,
     encoding: 'utf8',
@@ -63,31 +19,62 @@ function run(command, args, cwd = folder) {
   });
 }
 
-function pack() {
-  run('npm', ['pack', '--silent', '--pack-destination', folder], root);
-  return `./${readdirSync(folder).find((name) => name.endsWith('.tgz'))}`;
+const tool = (name) => join(root, 'node_modules/.bin', name);
+const printedBy = (cwd, file) => JSON.parse(run(cwd, process.execPath, file));
+
+function install(name, ...packages) {
+  const project = join(folder, name);
+  cpSync(join(root, '.ci/project'), project, { recursive: true });
+  writeFileSync(join(project, 'package.json'), '{ "private": true }');
+  run(project, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', '--loglevel=error', ...packages);
+  return project;
 }
 
-const tickslice = (...args) => JSON.parse(run(join(folder, 'node_modules/.bin/tickslice'), [...args, '--json']));
-
-try {
-  for (const [name, text] of Object.entries(FILES)) writeFileSync(join(folder, name), text);
-  run('npm', ['install', '--no-audit', '--no-fund', '--prefer-offline', process.argv[2] ?? pack()]);
-
+function checkCommandLine(project) {
+  const tickslice = (...args) => JSON.parse(run(project, 'node_modules/.bin/tickslice', ...args, '--json'));
   assert.equal(tickslice('simulate', 'workload2', '--policy', 'fcfs', '--svg', 'gantt.svg').summary.meanWaitTicks, 595);
-  const statuses = tickslice('run', 'mixed').processes.map(({ status }) => status);
-  assert.deepEqual(new Set(statuses), new Set(['ok']));
-  const { processes } = tickslice('run', 'sum.ts', '--count', '2', '--args', '{"to": 1000}');
+  assert.deepEqual(new Set(tickslice('run', 'mixed').processes.map(({ status }) => status)), new Set(['ok']));
+  const { processes } = tickslice('run', 'typescript/sum.ts', '--count', '2', '--args', '{"to": 1000}');
   assert.deepEqual(
     processes.map(({ result }) => result),
     [500_500, 500_500],
   );
   tickslice('report', 'workload3', '--simulated', '--out', 'report');
-  assert.deepEqual(readdirSync(join(folder, 'report')).sort(), ['report.html', 'report.pdf', 'results.json']);
+  assert.deepEqual(readdirSync(join(project, 'report')).sort(), ['report.html', 'report.pdf', 'results.json']);
+  run(project, 'node_modules/.bin/tickslice', 'lab', '--out', 'site');
+  assert.ok(existsSync(join(project, 'site/lab-simulator.js')));
+}
 
-  run(join(root, 'node_modules/.bin/tsc'), []);
-  assert.deepEqual(JSON.parse(run(process.execPath, ['built/app.js'])), [595, 500_500]);
-  console.log('The installed package works: its bin, its library and its types');
+function checkLibrary(project) {
+  const [esm, jest, typescript] = ['esm', 'jest', 'typescript'].map((name) => join(project, name));
+  assert.equal(printedBy(esm, 'app.js'), 50);
+  run(esm, tool('esbuild'), 'app.js', '--bundle', '--platform=node', '--external:tickslice', '--outfile=bundle.cjs');
+  assert.equal(printedBy(esm, 'bundle.cjs'), 50);
+  assert.equal(printedBy(esm, 'lab.js'), 200);
+  run(jest, '../node_modules/.bin/jest');
+  run(typescript, tool('tsc'));
+  assert.deepEqual(printedBy(typescript, 'built/app.js'), [1.5, 500_500, true]);
+}
+
+try {
+  // The tests have just built it.
+  run(root, 'npm', 'pack', '--silent', '--ignore-scripts', '--pack-destination', folder);
+  const tarball = join(folder, readdirSync(folder)[0]);
+  run(root, tool('publint'), 'run', tarball, '--strict');
+  run(root, tool('attw'), tarball);
+
+  const project = install('tarball', tarball, 'jest@30', '@types/node@20');
+  checkCommandLine(project);
+  checkLibrary(project);
+  assert.deepEqual(printedBy(install('alias', `piscina@file:${tarball}`), 'alias/app.js'), [8, true, 'Pool']);
+  console.log('The tarball works: its bin, ES modules, a bundle, Jest, TypeScript, and under the name piscina');
+
+  if (existsSync(join(root, '.git'))) {
+    const commit = run(root, 'git', 'rev-parse', 'HEAD').trim();
+    const esm = join(install('git', `git+${pathToFileURL(root)}#${commit}`), 'esm');
+    assert.deepEqual([printedBy(esm, 'app.js'), printedBy(esm, 'lab.js')], [50, 200]);
+    console.log('An install from a git URL works');
+  }
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }

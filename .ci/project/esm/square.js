@@ -1,0 +1,3 @@
+import { workerData } from 'tickslice/piscina';
+
+export default (n) => n * n + workerData;

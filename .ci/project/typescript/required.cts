@@ -1,0 +1,3 @@
+import Piscina = require('tickslice/piscina');
+
+export const pool: Piscina<{ to: number }, number> = new Piscina({ filename: 'sum.ts' });
