@@ -1,20 +1,12 @@
-// An HTTP server whose short requests stay fast beside long ones. Nothing tells the scheduler which is which.
+// An HTTP server whose short requests stay fast beside long ones. Nothing tells the pool which is which.
 import { createServer } from 'node:http';
-import { availableParallelism } from 'node:os';
-import { Scheduler } from 'tickslice';
+import { Piscina } from 'tickslice/piscina';
 
-const scheduler = new Scheduler({
-  filename: new URL('./primes.mjs', import.meta.url),
-  policy: 'mlfq',
-  // One core is left to this thread and the dispatcher.
-  cpus: Math.max(1, availableParallelism() - 1),
-  // Each request in progress holds a thread, and a cold one takes tens of milliseconds to start.
-  minThreads: 8,
-  maxThreads: 64,
+const pool = new Piscina({
+  filename: new URL('./primes.mjs', import.meta.url).href,
   maxQueue: 100,
   cpuLimitMs: 30_000,
 });
-await scheduler.ready;
 
 const STATUS = { ERR_TICKSLICE_QUEUE_FULL: 503, ERR_TICKSLICE_CPU_LIMIT: 422 };
 
@@ -28,7 +20,7 @@ const server = createServer(async (request, response) => {
   const hangUp = new AbortController();
   response.on('close', () => hangUp.abort());
   try {
-    reply(200, { primes: await scheduler.run({ below: Number(below) }, { signal: hangUp.signal }) });
+    reply(200, { primes: await pool.run({ below: Number(below) }, { signal: hangUp.signal }) });
   } catch (error) {
     reply(STATUS[error.code] ?? 500, { error: error.message });
   }

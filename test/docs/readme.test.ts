@@ -7,7 +7,7 @@ import { taskFolder } from '../runtime/live/support.ts';
 
 const { folder, task } = taskFolder();
 
-test("the README's program gets its short answer beside a long task, and ends", async () => {
+test("the README's program gets its short answer beside long tasks, and ends", async () => {
   mkdirSync(join(folder, 'node_modules'));
   symlinkSync(process.cwd(), join(folder, 'node_modules/tickslice'), 'junction');
   for (const [, name, code] of readFileSync('README.md', 'utf8').matchAll(/```js\n\/\/ (\S+)\n(.*?)```/gs)) {
