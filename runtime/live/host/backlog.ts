@@ -83,6 +83,11 @@ export class Backlog {
     return this.#kinds.size === 1 && this.#kinds.values().next().value?.isBulk === true;
   }
 
+  /** The oldest waiting job has waited for this long. */
+  get oldestWaitMs(): number {
+    return clockMs() - (this.#oldest?.submittedAtMs ?? Infinity);
+  }
+
   get owesOldest(): boolean {
     return this.#owedMs >= OWED_TURN_MS && this.#waiting.size > 0;
   }
@@ -90,13 +95,14 @@ export class Backlog {
   add(job: LiveJob): void {
     const process = new Process(job.identity);
     const kind = this.#kinds.get(job.kind) ?? { waiting: 0, isBulk: false };
-    const isBurst = job.submittedAtMs - (this.#recent[0]?.submittedAtMs ?? 0) < BULK_MS;
-    if (++kind.waiting > this.#settings.maxThreads && isBurst) kind.isBulk = true;
+    const { maxThreads } = this.#settings;
+    const isBurst = job.submittedAtMs - (this.#recent.at(-maxThreads)?.submittedAtMs ?? -Infinity) < BULK_MS;
+    if (++kind.waiting > maxThreads && isBurst) kind.isBulk = true;
     this.#kinds.set(job.kind, kind);
     process.state = 'ready';
     process.arrivedAt = process.since = this.#now();
     this.#waiting.set(job.pid, { job, process });
-    if (this.#recent.push(job) > this.#settings.maxThreads) this.#recent.shift();
+    if (this.#recent.push(job) > maxThreads) this.#recent.shift();
     this.#policy.enqueue(process, 'tail');
   }
 
@@ -114,7 +120,7 @@ export class Backlog {
 
   takeOldest(): LiveJob {
     this.#owedMs -= OWED_TURN_MS;
-    return this.take(this.#waiting.values().next().value?.job, 'owed');
+    return this.take(this.#oldest, 'owed');
   }
 
   /** The job has settled, whether it waited or ran. The policy learns from the CPU time that it used. */
@@ -168,6 +174,10 @@ export class Backlog {
     if (contenders.filter((other) => isAhead(other.process)).length >= cpus) return undefined;
     const own = contenders.filter((other) => other.process.kind === job.kind || isAhead(other.process));
     return { job, isBulk: own.length >= cpus && this.#kinds.get(job.kind)?.isBulk === true };
+  }
+
+  get #oldest(): LiveJob | undefined {
+    return this.#waiting.values().next().value?.job;
   }
 
   #pick(): LiveJob {

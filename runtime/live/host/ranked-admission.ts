@@ -21,6 +21,8 @@ export class RankedAdmission {
   readonly #dispatcher: DispatcherLink;
   readonly #run: (job: LiveJob, thread: Thread) => void;
   readonly #growth: ThreadGrowth;
+  /** These jobs got a thread after a long wait, at these times, and have not proved short. */
+  #trials: { job: LiveJob; atMs: number }[] = [];
   #hasToldOfBacklog = false;
   #recheck: { timer: NodeJS.Timeout; atMs: number } | undefined;
 
@@ -39,6 +41,9 @@ export class RankedAdmission {
   settled(job: LiveJob, cpuMs: number): void {
     this.backlog.forget(job, cpuMs);
     this.#growth.learn(cpuMs);
+    // One short job among those that waited together is reason to try the others.
+    if (this.#growth.isShort(cpuMs) && this.#trials.some((trial) => trial.job === job))
+      this.#trials = this.#trials.filter(({ atMs }) => atMs < job.submittedAtMs);
   }
 
   /** `hasBlocked` says that a job on a thread has stopped wanting a CPU. */
@@ -47,7 +52,10 @@ export class RankedAdmission {
     const [threads, growth] = [this.#threads, this.#growth];
     // The flag is set before the accounts are read, so a task that blocks in between is still reported.
     this.#dispatcher.accounts.hasBacklog = backlog.size > 0;
-    if (backlog.size === 0) growth.rest();
+    if (backlog.size === 0) {
+      this.#trials.length = 0;
+      growth.rest();
+    }
     if (backlog.size === 0 && !growth.needsReserve) {
       this.#hasToldOfBacklog = false;
       return;
@@ -94,7 +102,6 @@ export class RankedAdmission {
     const challenger = backlog.challenger(contenders);
     if (!challenger && !backlog.owesOldest) return 'none';
     const costMs = this.#growth.costMs(contenders);
-    // A job that has waited already can wait for a new thread. It leaves the idle ones, whose code is warm, to new jobs.
     const reserve = starting.size > 0 || (canStart && this.#growth.isCheap(contenders, costMs)) ? CHEAP_RESERVE : 0;
     if (backlog.owesOldest && idle.length > reserve) {
       this.#admit(backlog.takeOldest(), true, reserve > 0);
@@ -108,8 +115,11 @@ export class RankedAdmission {
       this.#admit(backlog.takeChallenger(job), false);
       return 'admitted';
     }
-    const mustLeave = clockMs() - job.submittedAtMs > costMs ? reserve : 0;
+    // A job is likely long if those that waited with it are. It then leaves the warm idle threads to new jobs.
+    const mustLeave = Math.min(reserve, this.#trials.filter(({ atMs }) => atMs >= job.submittedAtMs).length);
     if (idle.length <= mustLeave) return 'outranks';
+    const atMs = clockMs();
+    if (atMs - job.submittedAtMs > costMs) this.#trials = [...this.#trials.slice(-CHEAP_RESERVE), { job, atMs }];
     this.#admit(backlog.takeChallenger(job), true, mustLeave > 0);
     return 'admitted';
   }

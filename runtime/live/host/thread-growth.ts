@@ -51,8 +51,13 @@ export class ThreadGrowth {
     this.#settledAtMs = clockMs();
     this.#sumMs = this.#sumMs * FADE + cpuMs;
     this.#sumOfSquares = this.#sumOfSquares * FADE + cpuMs ** 2;
-    this.#longTasks = this.#longTasks * FADE + Number(cpuMs > this.#meanCostMs);
+    this.#longTasks = this.#longTasks * FADE + Number(!this.isShort(cpuMs));
     this.#tasks = this.#tasks * FADE + 1;
+  }
+
+  /** A task is short if it takes no more CPU time than a thread costs. */
+  isShort(cpuMs: number): boolean {
+    return cpuMs <= this.#meanCostMs;
   }
 
   /** A thread costs the CPU time of its start and of loading modules. A load that is under way has cost its age so far. */
@@ -96,7 +101,7 @@ export class ThreadGrowth {
     if (contenders.length < this.#cpus) this.needsReserve = false;
     // A thread that starts takes a core from the tasks, so while short ones are flowing only one starts at a time.
     const isFlowing = shortage !== 'idleCpu' && nowMs - this.#settledAtMs < FIRST_COST_MS;
-    const mayStart = threads.canStart && threads.starting.size < (isFlowing ? 1 : this.#cpus + 1);
+    const mayStart = threads.canStart && threads.starting.size < (isFlowing ? 1 : this.#cpus);
     if (!mayStart || !(shortage || this.needsReserve)) return;
 
     const costMs = this.costMs(contenders);
@@ -106,8 +111,12 @@ export class ThreadGrowth {
     const young = contenders.filter(({ ageMs, isLoading }) => !isLoading && ageMs < YOUNG_SHARE * costMs).length;
     const long = shortage === 'outranks' ? Math.round((this.#backlog.size * this.#longTasks) / this.#tasks) : 0;
     const lacking = reserve - threads.spare + (isCheap ? long - young : 0);
-    const patienceMs = shortage === 'idleCpu' ? costMs / this.#cpus : PATIENCE * costMs;
-    if ((shortage && this.#shortageMs >= patienceMs) || (lacking > 0 && shortage !== 'idleCpu')) {
+    // Jobs that have long been behind blocked ones wait no more between one start and the next.
+    const isNeeded =
+      shortage === 'idleCpu'
+        ? this.#shortageMs >= costMs / this.#cpus || this.#backlog.oldestWaitMs > PATIENCE * costMs
+        : lacking > 0 || (shortage && this.#shortageMs >= PATIENCE * costMs);
+    if (isNeeded) {
       this.#shortageMs = 0;
       if (isCheap && shortage === 'outranks') this.#headroom = HEADROOM;
       threads.start();

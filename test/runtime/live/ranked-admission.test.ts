@@ -28,9 +28,11 @@ function openPool(options = {}) {
   const settings = resolveLiveSettings(withPoolDefaults({ cpus: 2, idleTimeoutMs: Infinity, ...options }));
   const threads = new ThreadSet({ settings, onStart() {} }, { onVacancy: () => admission.balance() });
   const protocol = { signal() {}, read: (_, reading) => (reading === Reading.costMs ? COST_MS : 0) };
-  const dispatcher = { protocol, accounts: { read() {} } };
+  const blocked = new Set();
+  const dispatcher = { protocol, accounts: { read: (_, pid) => blocked.has(pid) && { state: 'blocked' } } };
   const admission = new RankedAdmission({ settings, threads, dispatcher }, (job, thread) => {
     job.thread = thread;
+    job.leftIdle = threads.idle.length;
     thread.pid = job.pid;
   });
   let pid = 0;
@@ -63,7 +65,7 @@ function openPool(options = {}) {
     return jobs;
   }
 
-  return { threads, backlog: admission.backlog, submit, end, pass, fill };
+  return { threads, backlog: admission.backlog, blocked, submit, end, pass, fill };
 }
 
 test('a bulk of tiny jobs gets a thread for each CPU, and one in reserve', async () => {
@@ -76,23 +78,70 @@ test('a bulk of tiny jobs gets a thread for each CPU, and one in reserve', async
   expect(threads.size).toBe(3);
 });
 
-test('jobs that have waited take new threads, and leave two warm ones to new jobs', async () => {
-  const { threads, backlog, submit, end, pass, fill } = openPool();
+test('a backlog that builds up slowly is no bulk, even if its newest jobs have just left', async () => {
+  const { backlog, submit } = openPool({ maxThreads: 4 });
+  submit();
+  submit();
+  const jobs = [];
+  for (let count = 0; count < 10; count++) {
+    jobs.push(submit());
+    await vi.advanceTimersByTimeAsync(200);
+  }
+  for (const job of jobs.slice(-4)) backlog.forget(job, 0);
+  submit();
+  submit();
+  expect([backlog.size, backlog.isOneBulk]).toEqual([8, false]);
+});
+
+/** Eight jobs wait for longer than a thread costs, and then the two jobs that took the reserve end. */
+async function outwaitReserve({ submit, end, fill }) {
   await fill();
   const first = [submit(), submit()];
-  for (let count = 0; count < 6; count++) submit();
+  const waited = Array.from({ length: 8 }, () => submit());
   await vi.advanceTimersByTimeAsync(2 * COST_MS);
   for (const job of first) end(job, 1);
-  const warm = first.map(({ thread }) => thread);
+  return waited;
+}
+
+test('jobs that have waited use the reserve for as long as they prove short', async () => {
+  const pool = openPool();
+  const waited = new Set(await outwaitReserve(pool));
+  for (const _ of [...waited]) {
+    const job = [...waited].find(({ thread }) => thread);
+    expect(job).toBeDefined();
+    waited.delete(job);
+    pool.end(job, 1);
+  }
+  expect(pool.backlog.size).toBe(0);
+});
+
+test('jobs that waited with long ones take new threads, and leave the reserve to new jobs', async () => {
+  const pool = openPool();
+  const { threads, backlog, pass } = pool;
+  const waited = await outwaitReserve(pool);
+  expect(waited.filter(({ thread }) => thread)).toHaveLength(1);
+  while (waited.filter(({ thread }) => thread).length < 3) await pass(50);
+  const reserve = [...threads.idle];
+  expect(reserve).toHaveLength(2);
   for (let step = 0; backlog.size > 0; step++) {
     expect(step).toBeLessThan(100);
-    expect(threads.idle).toEqual(warm);
+    expect(threads.idle).toEqual(reserve);
     await pass(50);
   }
 });
 
+test('while jobs have long been behind blocked ones, a thread is starting for each idle CPU', async () => {
+  const { threads, blocked, submit, pass } = openPool();
+  for (let count = 0; count < 100; count++) blocked.add(submit().pid);
+  for (let step = 0; step < 5; step++) await pass(COST_MS);
+  for (let step = 0; step < 10; step++) {
+    await pass(0);
+    expect(threads.starting.size).toBe(2);
+  }
+});
+
 test('the oldest job gets the turn that it is owed, but not from the reserve', async () => {
-  const { threads, submit, end, pass, fill } = openPool();
+  const { submit, end, pass, fill } = openPool();
   await fill();
   for (let count = 0; count < 100; count++) end(submit(), 1);
   let short = [submit(), submit()];
@@ -101,10 +150,10 @@ test('the oldest job gets the turn that it is owed, but not from the reserve', a
   for (let step = 0; !oldest.thread; step++) {
     expect(step).toBeLessThan(1000);
     for (const job of short) end(job, 20);
-    expect(threads.idle.length).toBeGreaterThanOrEqual(2);
     short = [submit()];
     await pass(5);
   }
+  expect(oldest.leftIdle).toBeGreaterThanOrEqual(2);
   expect(next.thread).toBeUndefined();
 });
 
