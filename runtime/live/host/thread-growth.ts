@@ -101,7 +101,8 @@ export class ThreadGrowth {
     if (contenders.length < this.#cpus) this.needsReserve = false;
     // A thread that starts takes a core from the tasks, so while short ones are flowing only one starts at a time.
     const isFlowing = shortage !== 'idleCpu' && nowMs - this.#settledAtMs < FIRST_COST_MS;
-    const mayStart = threads.canStart && threads.starting.size < (isFlowing ? 1 : this.#cpus);
+    const maxStarting = isFlowing ? 1 : this.#cpus + Number(threads.idle.length === 0);
+    const mayStart = threads.canStart && threads.starting.size < maxStarting;
     if (!mayStart || !(shortage || this.needsReserve)) return;
 
     const costMs = this.costMs(contenders);

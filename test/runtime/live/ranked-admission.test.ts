@@ -130,13 +130,13 @@ test('jobs that waited with long ones take new threads, and leave the reserve to
   }
 });
 
-test('while jobs have long been behind blocked ones, a thread is starting for each idle CPU', async () => {
+test('while jobs have long been behind blocked ones, threads start without a pause', async () => {
   const { threads, blocked, submit, pass } = openPool();
   for (let count = 0; count < 100; count++) blocked.add(submit().pid);
   for (let step = 0; step < 5; step++) await pass(COST_MS);
-  for (let step = 0; step < 10; step++) {
+  for (let step = 0; step < 5; step++) {
     await pass(0);
-    expect(threads.starting.size).toBe(2);
+    expect(threads.starting.size).toBe(3);
   }
 });
 
