@@ -60,8 +60,9 @@ it.each(['rr', 'mlfq', 'lottery', 'stride'])('%s shares two CPUs among three end
   const { scheduler } = open({ policy, cpus: 2, quantum: 4 });
   const flags = [shared(), shared(), shared()];
   const jobs = flags.map((own) => scheduler.spawn(spinner, own));
-  await until(() => flags.every(([count]) => count > 0));
+  // A cold thread can use up a quantum before the task's first line, and under mlfq it then rightly waits behind the others.
+  await until(() => jobs.every((job) => job.stats().responseTicks !== null));
   for (const own of flags) Atomics.store(own, 1, 1);
-  await scheduler.close();
+  expect(await Promise.all(jobs.map((job) => job.result))).toEqual(['done', 'done', 'done']);
   expect(jobs.reduce((sum, job) => sum + job.stats().preemptions, 0)).toBeGreaterThan(0);
 });
