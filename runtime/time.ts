@@ -5,6 +5,9 @@
 /** The scale at which every legal time is whole. */
 export const FINEST_SCALE = 1000;
 
+/** Node's `setTimeout` fires at once if it is given a longer delay. */
+export const LONGEST_TIMER_MS = 2 ** 31 - 1;
+
 /** The smallest of 1, 10, 100 and 1000 that makes `ticks` whole, or undefined if it is finer than 0.001. */
 export function scaleOf(ticks: number): number | undefined {
   for (let scale = 1; scale <= FINEST_SCALE; scale *= 10) {

@@ -1,6 +1,7 @@
 import { clockMs } from '../../runtime/live/clock.ts';
 import type { SchedulerEvent } from '../../runtime/live/messages.ts';
 import { LatencyHistogram, type LatencySummary } from '../../runtime/metrics/latency.ts';
+import { LONGEST_TIMER_MS } from '../../runtime/time.ts';
 import { FAULTS, type Fault, RACES, type Race } from './board.ts';
 import { judge } from './checks/judge.ts';
 import type { Evidence, Finding, Invariant } from './evidence.ts';
@@ -47,7 +48,6 @@ export interface StressReport {
 }
 
 const EVENTS_SHOWN = 20;
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** Runs rounds until the time is up, or until one breaks an invariant. */
 export async function stress(options: StressOptions): Promise<StressReport> {

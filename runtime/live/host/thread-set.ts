@@ -1,8 +1,8 @@
+import { LONGEST_TIMER_MS } from '../../time.ts';
 import { clockMs } from '../clock.ts';
 import { type LiveSettings, slotsFor } from '../options.ts';
 import { Thread, type ThreadKit } from './thread.ts';
 
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 /** If no thread has exited for this long, the rest are inside native calls, and are not waited for. */
 const LINGER_MS = 500;
 

@@ -1,18 +1,12 @@
-import { readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { readIfPresent } from '../../loader/files.ts';
 import { resolveSettings } from '../../settings.ts';
 import { CORES } from '../cores.ts';
 import { type SchedulerOptions, THREAD_CEILING } from '../options.ts';
 
 const THREADS_PER_CPU = 16;
 
-function readOrEmpty(path: string): string {
-  try {
-    return readFileSync(path, 'latin1');
-  } catch {
-    return '';
-  }
-}
+const readOrEmpty = (path: string): string => readIfPresent(path) ?? '';
 
 /** Returns the cores that the program may use. Node 20 leaves a container's quota out of its own count. */
 export function usableCores(read = readOrEmpty, cores = CORES): number {

@@ -2,6 +2,7 @@ import { EventEmitterAsyncResource } from 'node:events';
 import type { Worker } from 'node:worker_threads';
 import { ArrayTaskQueue, FixedQueue, Piscina } from 'piscina';
 import type { Observable } from 'rxjs';
+import { LONGEST_TIMER_MS } from '../../time.ts';
 import type { Job } from '../host/job.ts';
 import { type SchedulerStats, statsOf } from '../host/stats.ts';
 import type { SchedulerEvent } from '../messages.ts';
@@ -12,8 +13,6 @@ import { type FilledPoolOptions, ownProperties, type PoolOptions, resolvePoolOpt
 import { type PoolRunOptions, PoolTask } from './task.ts';
 import { TaskFlow } from './task-flow.ts';
 import { histogramOf, type PoolHistogram, type TimingSummary } from './timing.ts';
-
-const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /** A worker pool with piscina's interface, in which short tasks overtake long ones with no option set. */
 // biome-ignore lint/suspicious/noExplicitAny: These are piscina's defaults, which programs typed against it rely on.
