@@ -9,7 +9,9 @@ export function threadModule(name: string): string {
 /** Starts a program of `children/` in a new process, so that its memory is its own. It prints its output as JSON. */
 export function startChild<T>(name: string, ...args: (string | number)[]): { child: ChildProcess; output: Promise<T> } {
   const program = builtPath(`bench/benchmarks/children/${name}.js`);
-  const running = promisify(execFile)(process.execPath, ['--expose-gc', program, ...args.map(String)]);
+  // Any V8 flag voids Node's own code cache, and would make each thread of a timed pool slower to start than a user's.
+  const flags = name === 'pool' ? [] : ['--expose-gc'];
+  const running = promisify(execFile)(process.execPath, [...flags, program, ...args.map(String)]);
   return { child: running.child, output: running.then(({ stdout }) => JSON.parse(stdout)) };
 }
 
