@@ -22,7 +22,9 @@ const MAX_KINDS = 256;
 export const OVERTAKEN_SHARE = 1 / 9;
 
 function bucketOf(ageTicks: number): number {
-  return EDGES.findIndex((edge) => ageTicks < edge);
+  let bucket = 0;
+  while (ageTicks >= (EDGES[bucket] as number)) bucket++;
+  return bucket;
 }
 
 /** What is known of the lengths of one kind's bursts, and the queue of each of its buckets. */

@@ -89,7 +89,7 @@ export class Dispatcher {
     // 1. Read the shared words. The offer is withdrawn first, so that nothing changes the queues while it stands.
     const handOver = grants.withdrawOffer();
     if (handOver) bookkeeper.bookHandOver(handOver);
-    const { news, commands, permitsDueMs } = this.#read();
+    const { news, commands } = this.#read();
 
     // 2. Tell the kernel what the threads did, what the main thread wants, and who has overrun a limit.
     unwinder.forgiveDelay();
@@ -124,24 +124,20 @@ export class Dispatcher {
 
     // 6. Plan the sleep. An offer goes out last, since the thread that it wakes may need the dispatcher's core.
     const limitsMs = Math.min(watchdog.planNextCheck(), unwinder.planNextCheck(), lender?.deadlineMs ?? Infinity);
-    const deadlineMs = Math.min(dueMs, limitsMs, reporter.deadlineMs, grants.deadlineMs, permitsDueMs);
+    const deadlineMs = Math.min(dueMs, limitsMs, reporter.deadlineMs, grants.deadlineMs);
     grants.makeOffer();
     return deadlineMs;
   }
 
-  #read(): { news: News[]; commands: Command[]; permitsDueMs: number } {
+  #read(): { news: News[]; commands: Command[] } {
     const { protocol, time, table, lifecycle, directRuns } = this.#parts;
     const slots: number[] = [];
     const permits: { slot: number; hasStarted: boolean }[] = [];
     const commands: Command[] = [];
     const ended: DirectRun[] = [];
-    let permitsDueMs = Infinity;
-    const canWait = (slot: number): boolean => {
-      const dueMs = protocol.read(slot, Reading.wantedAt) + EARLY_MS;
-      if (commands.length > 0 || slots.includes(slot) || dueMs <= this.#io.now()) return false;
-      permitsDueMs = Math.min(permitsDueMs, dueMs);
-      return true;
-    };
+    // The main thread asks for a turn when a permit that was left standing comes of age.
+    const canWait = (slot: number): boolean =>
+      commands.length === 0 && !slots.includes(slot) && this.#io.now() < protocol.read(slot, Reading.wantedAt) + EARLY_MS;
     // The marks are taken first, so the load or the permit of each marked slot is read below.
     protocol.takeMarks(slots);
     // A permit follows its description and precedes any command about its task, so each is read after the other.
@@ -164,7 +160,7 @@ export class Dispatcher {
     }
     // The clock is read after the news, so that no reading in the news lies in the future, but for a sleep's end.
     time.nowMs = this.#io.now();
-    return { news, commands, permitsDueMs };
+    return { news, commands };
   }
 
   #takeCommands(): Command[] {

@@ -116,7 +116,8 @@ export class Preemptor {
       // Its rank may change when it outlives the guess at its burst.
       if (!process.burstDeclared && !kernel.policy.burstEnded) next = Math.min(next, process.since + process.burstLeft);
       // The kernel spares a process in the unit of its dispatch, and with long ticks one unit spans many turns.
-      if (process.dispatchedAt === time.now && live.grant.atMs < time.nowMs) next = Math.min(next, time.now + 1);
+      const isSpared = process.dispatchedAt === time.now && live.grant.atMs < time.nowMs;
+      if (isSpared && kernel.policy.victim?.([process], time.now)) next = Math.min(next, time.now + 1);
     }
     next = Math.min(next, kernel.nextRankChange(time.now));
     return next === Infinity ? Infinity : time.msAt(Math.max(next, time.now + 1));

@@ -156,6 +156,11 @@ export class Backlog {
     return contenders;
   }
 
+  /** Returns the contender that a job is when it has just been taken. */
+  newcomer(job: LiveJob): Contender {
+    return { process: this.#admitted.get(job)?.process as Process, ageMs: 0, isLoading: false };
+  }
+
   /** Returns the best waiting job, if fewer contenders than there are CPUs rank as well as it does. */
   challenger(contenders: readonly Contender[]): Challenger | undefined {
     const policy = this.#policy;
@@ -169,11 +174,11 @@ export class Backlog {
     // came while there was no thread, so under a policy that learns, the newest of equals is tried first.
     const newest = policy.burstEnded ? this.#recent.at(-1) : undefined;
     const job = newest && !this.#kinds.get(newest.kind)?.isBulk && rankOf(newest) <= rank ? newest : best;
-    const isAhead = (other: Process): boolean => (policy.rank?.(other) ?? Infinity) <= rank;
     const { cpus } = this.#settings.scheduling;
-    if (contenders.filter((other) => isAhead(other.process)).length >= cpus) return undefined;
-    const own = contenders.filter((other) => other.process.kind === job.kind || isAhead(other.process));
-    return { job, isBulk: own.length >= cpus && this.#kinds.get(job.kind)?.isBulk === true };
+    const behind = contenders.filter(({ process }) => (policy.rank?.(process) ?? Infinity) > rank);
+    if (contenders.length - behind.length >= cpus) return undefined;
+    if (!this.#kinds.get(job.kind)?.isBulk) return { job, isBulk: false };
+    return { job, isBulk: contenders.length - behind.filter(({ process }) => process.kind !== job.kind).length >= cpus };
   }
 
   get #oldest(): LiveJob | undefined {

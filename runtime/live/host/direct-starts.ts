@@ -74,7 +74,7 @@ export class DirectStarts {
     const cpuMs = leftAtMs - startedAtMs - protocol.read(slot, Reading.lostMs);
     const run = { kind: job.kind, startedAtMs, leftAtMs, cpuMs };
     this.#dispatcher.events.ran(job.pid, run);
-    if (this.#ended.push(run) >= MAX_UNREPORTED) this.flush();
+    if (this.#ended.push(run) >= MAX_UNREPORTED) this.#prompt();
     return cpuMs;
   }
 
@@ -90,6 +90,11 @@ export class DirectStarts {
     this.#ended = [];
   }
 
+  #prompt(): void {
+    this.flush();
+    this.#dispatcher.protocol.signal();
+  }
+
   /** One timer serves all the jobs, since setting one for each would cost as much as a tiny task. */
   #planReport(atMs: number): void {
     if (atMs >= (this.#report?.atMs ?? Infinity)) return;
@@ -101,10 +106,7 @@ export class DirectStarts {
     const nowMs = clockMs();
     const due = [...this.#unreported].filter(([, atMs]) => atMs <= nowMs);
     for (const [job] of due) this.#unreported.delete(job);
-    if (due.length > 0) {
-      this.flush();
-      this.#dispatcher.protocol.signal();
-    }
+    if (due.length > 0) this.#prompt();
     this.#report = undefined;
     this.#planReport(Math.min(...this.#unreported.values()));
   };

@@ -13,6 +13,9 @@ import { Inbox } from './inbox.ts';
 /** Only a user's policy that never returns can keep the dispatcher from obeying a shutdown for this long. */
 const SHUTDOWN_MS = 5000;
 
+/** These call for nothing until a thread has news, which brings a signal of its own. */
+const QUIET_COMMANDS: readonly Command['type'][] = ['load', 'describe', 'ran'];
+
 /** A dispatcher that has failed has none. */
 type Totals = EncodedTotals | undefined;
 
@@ -86,8 +89,7 @@ export class DispatcherLink {
   send(command: Command): void {
     this.inbox.port.postMessage(command);
     this.protocol.flagCommand();
-    // A load calls for nothing until its thread has news, which brings a signal of its own.
-    if (command.type !== 'load' && command.type !== 'describe') this.protocol.signal();
+    if (!QUIET_COMMANDS.includes(command.type)) this.protocol.signal();
   }
 
   /** Resolves when the dispatcher has no more to say of the process, also if the dispatcher itself has ended. */

@@ -7,8 +7,11 @@ import type { Thread } from './thread.ts';
 import { CHEAP_RESERVE, PATIENCE, type Shortage, ThreadGrowth } from './thread-growth.ts';
 import type { ThreadSet } from './thread-set.ts';
 
-/** Ranks change as tasks age, so the backlog is looked at again after half the youngest's age, within these bounds. */
-const RECHECK_MS = { least: 2, most: 50 };
+/**
+ * Ranks change as tasks age, so the backlog is looked at again after half the youngest's age, within these bounds. With
+ * no backlog only the reserve of threads is at stake, and a start takes far longer than that wait.
+ */
+const RECHECK_MS = { least: 2, forReserve: 20, most: 50 };
 
 /**
  * `admission: 'ranked'`. A job gets a thread only when the policy would run it: a CPU is free, or it outranks a
@@ -66,13 +69,13 @@ export class RankedAdmission {
         this.#admit(backlog.take(), false);
       if (!hasBlocked && backlog.admitted === this.#cpus) return;
     }
-    let contenders = backlog.contenders();
+    const contenders = backlog.contenders();
     let shortage: Shortage | undefined;
     while (backlog.size > 0 && !shortage) {
       const result = contenders.length < this.#cpus ? this.#fillCpu() : this.#overtake(contenders);
-      if (result === 'admitted') contenders = backlog.contenders();
-      else if (result === 'none') break;
-      else shortage = result;
+      if (result === 'none') break;
+      if (typeof result === 'string') shortage = result;
+      else contenders.push(backlog.newcomer(result));
     }
     growth.grow(shortage, contenders);
     this.#dispatcher.accounts.hasBacklog &&= backlog.size > 0;
@@ -86,55 +89,51 @@ export class RankedAdmission {
     clearTimeout(this.#recheck?.timer);
   }
 
-  #fillCpu(): 'admitted' | Shortage {
+  #fillCpu(): LiveJob | Shortage {
     const { backlog } = this;
     const threads = this.#threads;
     if (!threads.hasVacancy && threads.size < this.#cpus && threads.canStart) threads.start();
     if (!threads.hasVacancy) return 'idleCpu';
-    this.#admit(backlog.owesOldest ? backlog.takeOldest() : backlog.take(), true);
-    return 'admitted';
+    return this.#admit(backlog.owesOldest ? backlog.takeOldest() : backlog.take(), true);
   }
 
   /** Every CPU is taken, so a job gets a thread only if it is owed a turn, or outranks a running one. */
-  #overtake(contenders: readonly Contender[]): 'admitted' | 'none' | Shortage {
+  #overtake(contenders: readonly Contender[]): LiveJob | 'none' | Shortage {
     const { backlog } = this;
     const { idle, starting, canStart } = this.#threads;
     const challenger = backlog.challenger(contenders);
     if (!challenger && !backlog.owesOldest) return 'none';
     const costMs = this.#growth.costMs(contenders);
     const reserve = starting.size > 0 || (canStart && this.#growth.isCheap(contenders, costMs)) ? CHEAP_RESERVE : 0;
-    if (backlog.owesOldest && idle.length > reserve) {
-      this.#admit(backlog.takeOldest(), true, reserve > 0);
-      return 'admitted';
-    }
+    if (backlog.owesOldest && idle.length > reserve) return this.#admit(backlog.takeOldest(), true, reserve > 0);
     if (!challenger) return 'outranks';
     const { job, isBulk } = challenger;
     if (isBulk) {
       const areAllOld = contenders.length > this.#cpus || contenders.every(({ ageMs }) => ageMs > PATIENCE * costMs);
       if (idle.length <= (areAllOld ? 0 : 1)) return 'none';
-      this.#admit(backlog.takeChallenger(job), false);
-      return 'admitted';
+      return this.#admit(backlog.takeChallenger(job), false);
     }
     // A job is likely long if those that waited with it are. It then leaves the warm idle threads to new jobs.
     const mustLeave = Math.min(reserve, this.#trials.filter(({ atMs }) => atMs >= job.submittedAtMs).length);
     if (idle.length <= mustLeave) return 'outranks';
     const atMs = clockMs();
     if (atMs - job.submittedAtMs > costMs) this.#trials = [...this.#trials.slice(-CHEAP_RESERVE), { job, atMs }];
-    this.#admit(backlog.takeChallenger(job), true, mustLeave > 0);
-    return 'admitted';
+    return this.#admit(backlog.takeChallenger(job), true, mustLeave > 0);
   }
 
-  #admit(job: LiveJob, mayGrow: boolean, takesNewest = false): void {
+  #admit(job: LiveJob, mayGrow: boolean, takesNewest = false): LiveJob {
     job.isDue = !this.backlog.takesTurns;
     this.#run(job, this.#threads.take(job.url, takesNewest) as Thread);
     this.#growth.needsReserve ||= mayGrow;
+    return job;
   }
 
   #planRecheck(contenders: readonly Contender[]): void {
     // Within a bulk, nothing changes until the running tasks are old.
     const isSteady = this.backlog.isOneBulk && contenders.length >= this.#cpus;
     const youngestMs = isSteady ? Infinity : Math.min(...contenders.map(({ ageMs }) => ageMs));
-    const delayMs = Math.max(RECHECK_MS.least, Math.min(RECHECK_MS.most, youngestMs / 2));
+    const leastMs = this.backlog.size > 0 ? RECHECK_MS.least : RECHECK_MS.forReserve;
+    const delayMs = Math.max(leastMs, Math.min(RECHECK_MS.most, youngestMs / 2));
     const atMs = clockMs() + delayMs;
     if (this.#recheck && this.#recheck.atMs <= atMs) return;
     clearTimeout(this.#recheck?.timer);

@@ -84,6 +84,7 @@ export class ThreadGrowth {
     const threads = this.#threads;
     const { admitted } = this.#backlog;
     this.#shortageSinceMs = undefined;
+    if (threads.idle.length >= CHEAP_RESERVE) this.needsReserve = false;
     if (this.#headroom === 0 || admitted === 0 || admitted >= this.#cpus || threads.starting.size > 0) return;
     this.#headroom--;
     if (threads.canStart) threads.start();
