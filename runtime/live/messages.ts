@@ -53,12 +53,15 @@ export interface Load {
   burstTicks: number;
 }
 
-/** A task that started and ended without the dispatcher. */
-export interface DirectRun {
-  kind: string;
+export interface RunTimes {
   startedAtMs: number;
   leftAtMs: number;
   cpuMs: number;
+}
+
+/** A task that started and ended without the dispatcher. */
+export interface DirectRun extends RunTimes {
+  kind: string;
 }
 
 export type Command =
@@ -129,6 +132,8 @@ export interface TaskRequest {
   args: unknown;
   /** It is one of the package's own programs, which are loaded as they are, and whole, during admission. */
   builtIn: boolean;
+  /** These are for the rest of its batch. They may have objects in common, with each other and with `args`. */
+  followingArgs: unknown[] | undefined;
 }
 
 export type PackedOutcome = { value: unknown } | { thrown: PackedThrow };
@@ -138,6 +143,11 @@ export interface TaskReply {
   outcome: PackedOutcome | undefined;
   /** Something of the task is left on the thread, which must not be used again. */
   isTainted: boolean;
+}
+
+/** A task of a batch has ended, and the next is about to start. The reply is that of the last to start. */
+export interface NextNotice extends RunTimes, Pick<TaskReply, 'outcome'> {
+  type: 'next';
 }
 
 export interface ChildOptions {
@@ -156,6 +166,7 @@ export type ChildRequest =
 export type WorkerNotice =
   | Output
   | ChildRequest
+  | NextNotice
   /** A result that is an object. In a reply, one that cannot be cloned would take the thread down. */
   | { type: 'value'; value: unknown }
   /** Something that a finished task left behind has thrown. */

@@ -28,6 +28,10 @@
  * An *early start* is a direct start while every CPU is taken, under the setting `startsEarly`. With that, a turn
  * leaves any permit standing if it is new, its slot has no mark, and the turn has no command to obey.
  *
+ * A permit may cover a *batch*: tasks with consecutive pids, each of which starts as the one before it ends. The second
+ * word counts these followers, and the worker moves on only if the word is as it left it. So the dispatcher books the
+ * task that the count names, and once it or the main thread has touched the word, the later ones never start there.
+ *
  * No lost wake-up, for a worker: it sleeps only on the very value in which it saw PARKED, and `grant` changes that
  * value before it notifies. For the dispatcher: a worker writes its news, then marks its slot, then sets the
  * signal; the dispatcher clears the signal, then takes the marks, then the news. Whatever it misses signals again.
@@ -75,7 +79,7 @@ export const Reading = {
   burstEndsAt: 5,
   /** The operating system did not run the thread for this much of its grant. The worker updates it at each answer. */
   lostMs: 6,
-  /** This is the process that may start directly. */
+  /** This is the process that may start directly, or the first of its batch. */
   pid: 7,
   // The rest are hints, which the worker writes at any time.
   /** This is a descriptor of the thread's state, or -1. */
@@ -97,6 +101,10 @@ const PERMITTED = 1;
 const STARTED = 2;
 const ENDED = 4;
 const CLAIMED = 8;
+/** The bits from here up count the followers that have started. */
+const FOLLOWER_SHIFT = 4;
+
+const runningDirectly = (followers: number): number => PERMITTED | STARTED | (followers << FOLLOWER_SHIFT);
 
 /** No two slots share a cache line. */
 const LINE_BYTES = 128;
@@ -114,6 +122,13 @@ export interface AtomicSteps {
   and(words: Int32Array, index: number, bits: number): number;
   wait(words: Int32Array, index: number, value: number, timeoutMs?: number): string;
   notify(words: Int32Array, index: number): number;
+}
+
+/** A permit that the dispatcher has taken back. */
+export interface Permit {
+  readonly slot: number;
+  readonly hasStarted: boolean;
+  readonly followers: number;
 }
 
 export interface ProtocolMemory {
@@ -168,18 +183,21 @@ export class Protocol {
 
   /** Takes a CPU without a grant, if the main thread's permit still stands. */
   startDirectly(slot: number): boolean {
-    if (this.#atomics.compareExchange(this.#words, directAt(slot), PERMITTED, PERMITTED | STARTED) !== PERMITTED)
-      return false;
+    if (!this.#moveDirectly(slot, PERMITTED, runningDirectly(0))) return false;
     this.setParked(slot, false);
     return true;
   }
 
   /** Ends a task that still holds its CPU, unless the dispatcher has booked it. In that case, call `exit`. */
-  endDirectly(slot: number): boolean {
-    const running = PERMITTED | STARTED;
-    if (this.#atomics.compareExchange(this.#words, directAt(slot), running, ENDED) !== running) return false;
+  endDirectly(slot: number, followers = 0): boolean {
+    if (!this.#moveDirectly(slot, runningDirectly(followers), ENDED | (followers << FOLLOWER_SHIFT))) return false;
     this.setParked(slot, true);
     return true;
+  }
+
+  /** Ends a task that still holds its CPU and starts the next of its batch, unless the permit is gone or claimed. */
+  followDirectly(slot: number, followers: number): boolean {
+    return this.#moveDirectly(slot, runningDirectly(followers), runningDirectly(followers + 1));
   }
 
   /** Only a direct start, a direct end or a preload may do this, since no grant can race with them. */
@@ -275,7 +293,7 @@ export class Protocol {
   }
 
   /** Takes back the permits that cannot wait. It appends each whose task has not ended, and says if there was one. */
-  takePermits(taken: { slot: number; hasStarted: boolean }[], canWait?: (slot: number) => boolean): boolean {
+  takePermits(taken: Permit[], canWait?: (slot: number) => boolean): boolean {
     const slots: number[] = [];
     const count = taken.length;
     this.#takeBits(this.#marksEnd, slots);
@@ -284,8 +302,9 @@ export class Protocol {
         this.#mark(this.#marksEnd, slot);
         continue;
       }
-      const before = this.#atomics.and(this.#words, directAt(slot), ENDED);
-      if (before & PERMITTED) taken.push({ slot, hasStarted: (before & STARTED) !== 0 });
+      const before = this.#atomics.and(this.#words, directAt(slot), ~(PERMITTED | STARTED | CLAIMED));
+      if (before & PERMITTED)
+        taken.push({ slot, hasStarted: (before & STARTED) !== 0, followers: before >> FOLLOWER_SHIFT });
     }
     return taken.length > count;
   }
@@ -321,8 +340,17 @@ export class Protocol {
     return (this.#atomics.or(this.#words, directAt(slot), CLAIMED) & ENDED) !== 0;
   }
 
+  /** Lets no more followers start, with the same effect on the task that runs. Returns how many have started. */
+  claimBatch(slot: number): number {
+    return this.#atomics.or(this.#words, directAt(slot), CLAIMED) >> FOLLOWER_SHIFT;
+  }
+
   signal(): void {
     if (this.#atomics.exchange(this.#header, SIGNAL, 1) === 0) this.#atomics.notify(this.#header, SIGNAL);
+  }
+
+  #moveDirectly(slot: number, from: number, to: number): boolean {
+    return this.#atomics.compareExchange(this.#words, directAt(slot), from, to) === from;
   }
 
   #mark(from: number, slot: number): void {

@@ -1,6 +1,6 @@
 import { Process } from '../../kernel/process.ts';
 import type { Command, DirectRun } from '../messages.ts';
-import { Reading } from '../protocol.ts';
+import { type Permit, Reading } from '../protocol.ts';
 import type { CpuLender } from './cpu-lender.ts';
 import type { Lifecycle } from './lifecycle.ts';
 import type { Parts } from './parts.ts';
@@ -24,10 +24,10 @@ export class DirectRuns {
   }
 
   /** Makes an ordinary process of a task that has not ended. One that has started is booked as a holder. */
-  adopt(slot: number, hasStarted: boolean): void {
+  adopt({ slot, hasStarted, followers }: Permit): void {
     const { kernel, time, protocol, grants, lifecycle, lender } = this.#parts;
     const { name, kind } = this.#descriptions[slot] as Description;
-    const identity = { pid: protocol.read(slot, Reading.pid), name, kind };
+    const identity = { pid: protocol.read(slot, Reading.pid) + followers, name, kind };
     const live = lifecycle.load({ type: 'load', slot, identity, cpuLimitMs: Infinity, arrivalTick: 0, burstTicks: 0 });
     if (!hasStarted) return;
     const startedAtMs = protocol.read(slot, Reading.startedAt);

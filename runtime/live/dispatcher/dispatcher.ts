@@ -2,7 +2,7 @@ import { bootKernel } from '../../boot.ts';
 import { FINEST_SCALE } from '../../time.ts';
 import { AccountTable } from '../account-table.ts';
 import type { Command, DirectRun, DispatcherSetup, EncodedTotals, Notice } from '../messages.ts';
-import { EARLY_MS, type Protocol, Reading } from '../protocol.ts';
+import { EARLY_MS, type Permit, type Protocol, Reading } from '../protocol.ts';
 import { Bookkeeper, type News } from './bookkeeper.ts';
 import { CpuLender } from './cpu-lender.ts';
 import { DirectRuns } from './direct-runs.ts';
@@ -132,12 +132,14 @@ export class Dispatcher {
   #read(): { news: News[]; commands: Command[] } {
     const { protocol, time, table, lifecycle, directRuns } = this.#parts;
     const slots: number[] = [];
-    const permits: { slot: number; hasStarted: boolean }[] = [];
+    const permits: Permit[] = [];
     const commands: Command[] = [];
     const ended: DirectRun[] = [];
     // The main thread asks for a turn when a permit that was left standing comes of age.
     const canWait = (slot: number): boolean =>
-      commands.length === 0 && !slots.includes(slot) && this.#io.now() < protocol.read(slot, Reading.wantedAt) + EARLY_MS;
+      commands.length === 0 &&
+      !slots.includes(slot) &&
+      this.#io.now() < protocol.read(slot, Reading.wantedAt) + EARLY_MS;
     // The marks are taken first, so the load or the permit of each marked slot is read below.
     protocol.takeMarks(slots);
     // A permit follows its description and precedes any command about its task, so each is read after the other.
@@ -150,7 +152,7 @@ export class Dispatcher {
       }
     } while (protocol.takePermits(permits, this.#startsEarly ? canWait : undefined));
     if (permits.length > 0) time.nowMs = this.#io.now();
-    for (const { slot, hasStarted } of permits) directRuns.adopt(slot, hasStarted);
+    for (const permit of permits) directRuns.adopt(permit);
     directRuns.bookEnded(ended);
 
     const news: News[] = [];

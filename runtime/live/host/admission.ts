@@ -1,6 +1,7 @@
 import { Heap, type HeapEntry } from '../../heap.ts';
 import { CORES } from '../cores.ts';
 import type { LiveSettings } from '../options.ts';
+import type { Backlog } from './backlog.ts';
 import type { DispatcherLink } from './dispatcher-link.ts';
 import type { LiveJob } from './job.ts';
 import { RankedAdmission } from './ranked-admission.ts';
@@ -43,7 +44,7 @@ export class Admission {
         hooks.onVacancy();
       },
       onStartFailure: (error) => {
-        const backlog = this.#ranked?.backlog;
+        const { backlog } = this;
         this.#hasFailed = true;
         if (this.#state !== 'closed')
           hooks.onStartFailure(error, this.#next() ?? (backlog?.size ? backlog.take() : undefined));
@@ -56,8 +57,12 @@ export class Admission {
       settings.admission === 'ranked' ? new RankedAdmission({ settings, threads, dispatcher }, hooks.run) : undefined;
   }
 
+  get backlog(): Backlog | undefined {
+    return this.#ranked?.backlog;
+  }
+
   get queued(): number {
-    return this.#places.size + (this.#ranked?.backlog.size ?? 0);
+    return this.#places.size + (this.backlog?.size ?? 0);
   }
 
   open(): void {

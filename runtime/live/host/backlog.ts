@@ -1,5 +1,5 @@
 import { bootKernel } from '../../boot.ts';
-import type { Policy } from '../../kernel/policy.ts';
+import type { Policy, QueueEnd } from '../../kernel/policy.ts';
 import { Process } from '../../kernel/process.ts';
 import { OVERTAKEN_SHARE } from '../../policies/gittins.ts';
 import { isPolicyName } from '../../policies/registry.ts';
@@ -34,6 +34,11 @@ interface Challenger {
   readonly isBulk: boolean;
 }
 
+interface WaitingKind {
+  waiting: number;
+  isBulk: boolean;
+}
+
 interface Admitted {
   readonly process: Process;
   readonly atMs: number;
@@ -52,7 +57,9 @@ export class Backlog {
   readonly #dispatcher: DispatcherLink;
   readonly #waiting = new Map<number, { job: LiveJob; process: Process }>();
   readonly #admitted = new Map<LiveJob, Admitted>();
-  readonly #kinds = new Map<string, { waiting: number; isBulk: boolean }>();
+  /** These are in batches, behind the jobs that have the threads. */
+  readonly #followers = new Map<LiveJob, Process>();
+  readonly #kinds = new Map<string, WaitingKind>();
   /** The last to come are at the end. It may also hold jobs that have left. */
   readonly #recent: LiveJob[] = [];
   readonly #epochMs = clockMs();
@@ -71,6 +78,10 @@ export class Backlog {
 
   get size(): number {
     return this.#waiting.size;
+  }
+
+  get learns(): boolean {
+    return this.#policy.burstEnded !== undefined;
   }
 
   /** This many of its jobs have threads. */
@@ -94,16 +105,13 @@ export class Backlog {
 
   add(job: LiveJob): void {
     const process = new Process(job.identity);
-    const kind = this.#kinds.get(job.kind) ?? { waiting: 0, isBulk: false };
     const { maxThreads } = this.#settings;
     const isBurst = job.submittedAtMs - (this.#recent.at(-maxThreads)?.submittedAtMs ?? -Infinity) < BULK_MS;
-    if (++kind.waiting > maxThreads && isBurst) kind.isBulk = true;
-    this.#kinds.set(job.kind, kind);
     process.state = 'ready';
     process.arrivedAt = process.since = this.#now();
-    this.#waiting.set(job.pid, { job, process });
+    const kind = this.#insert(job, process, 'tail');
+    if (kind.waiting > maxThreads && isBurst) kind.isBulk = true;
     if (this.#recent.push(job) > maxThreads) this.#recent.shift();
-    this.#policy.enqueue(process, 'tail');
   }
 
   /** Removes the job that the policy picks, or the one that is given. */
@@ -115,12 +123,25 @@ export class Backlog {
   }
 
   takeChallenger(job: LiveJob): LiveJob {
-    return this.take(job, this.#policy.burstEnded && this.#waiting.size > 1 ? 'overtook' : 'picked');
+    return this.take(job, this.learns && this.#waiting.size > 1 ? 'overtook' : 'picked');
   }
 
   takeOldest(): LiveJob {
     this.#owedMs -= OWED_TURN_MS;
     return this.take(this.#oldest, 'owed');
+  }
+
+  /** Removes the job that the policy picks, if it fits into a batch. `take` it when it starts, or else `putBack`. */
+  takeFollower(fits: (job: LiveJob) => boolean): LiveJob | undefined {
+    if (this.size === 0) return undefined;
+    const job = this.#peek();
+    if (!fits(job)) return undefined;
+    this.#followers.set(job, this.#remove(job) as Process);
+    return job;
+  }
+
+  putBack(job: LiveJob): void {
+    this.#insert(job, this.#remove(job) as Process, 'head');
   }
 
   /** The job has settled, whether it waited or ran. The policy learns from the CPU time that it used. */
@@ -165,20 +186,22 @@ export class Backlog {
   challenger(contenders: readonly Contender[]): Challenger | undefined {
     const policy = this.#policy;
     if (!this.takesTurns && !(policy.victim && policy.rank)) return undefined;
-    const best = this.#pick();
+    const best = this.#peek();
     const rankOf = ({ pid }: LiveJob): number =>
       policy.rank?.(this.#waiting.get(pid)?.process as Process, this.#now()) ?? 0;
-    policy.enqueue(this.#waiting.get(best.pid)?.process as Process, 'head');
     const rank = rankOf(best);
     // Until a task has run, nothing tells it from the others of its kind. A short one must not wait behind those that
     // came while there was no thread, so under a policy that learns, the newest of equals is tried first.
-    const newest = policy.burstEnded ? this.#recent.at(-1) : undefined;
+    const newest = this.learns ? this.#recent.at(-1) : undefined;
     const job = newest && !this.#kinds.get(newest.kind)?.isBulk && rankOf(newest) <= rank ? newest : best;
     const { cpus } = this.#settings.scheduling;
     const behind = contenders.filter(({ process }) => (policy.rank?.(process) ?? Infinity) > rank);
     if (contenders.length - behind.length >= cpus) return undefined;
     if (!this.#kinds.get(job.kind)?.isBulk) return { job, isBulk: false };
-    return { job, isBulk: contenders.length - behind.filter(({ process }) => process.kind !== job.kind).length >= cpus };
+    return {
+      job,
+      isBulk: contenders.length - behind.filter(({ process }) => process.kind !== job.kind).length >= cpus,
+    };
   }
 
   get #oldest(): LiveJob | undefined {
@@ -190,7 +213,24 @@ export class Backlog {
     return this.#waiting.get(pid)?.job as LiveJob;
   }
 
+  #peek(): LiveJob {
+    const job = this.#pick();
+    this.#policy.enqueue(this.#waiting.get(job.pid)?.process as Process, 'head');
+    return job;
+  }
+
+  #insert(job: LiveJob, process: Process, end: QueueEnd): WaitingKind {
+    const kind = this.#kinds.get(job.kind) ?? { waiting: 0, isBulk: false };
+    kind.waiting++;
+    this.#kinds.set(job.kind, kind);
+    this.#waiting.set(job.pid, { job, process });
+    this.#policy.enqueue(process, end);
+    return kind;
+  }
+
   #remove(job: LiveJob): Process | undefined {
+    const follower = this.#followers.get(job);
+    if (this.#followers.delete(job)) return follower;
     const process = this.#waiting.get(job.pid)?.process;
     const kind = this.#kinds.get(job.kind);
     if (!process || !kind) return undefined;

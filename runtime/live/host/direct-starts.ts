@@ -1,6 +1,6 @@
 import { isPolicyName } from '../../policies/registry.ts';
 import { clockMs } from '../clock.ts';
-import type { DirectRun } from '../messages.ts';
+import type { DirectRun, RunTimes } from '../messages.ts';
 import type { LiveSettings } from '../options.ts';
 import { EARLY_MS, Reading } from '../protocol.ts';
 import type { DispatcherLink } from './dispatcher-link.ts';
@@ -25,8 +25,8 @@ export class DirectStarts {
   /** The dispatcher has been told this name and kind for each slot. */
   readonly #described: ({ name: string; kind: string } | undefined)[] = [];
   #ended: DirectRun[] = [];
-  /** The dispatcher must hear of each of these jobs at its time, if it is still running. */
-  readonly #unreported = new Map<LiveJob, number>();
+  /** The dispatcher must hear of the job on each of these slots at its time, if it is still running. */
+  readonly #unreported = new Map<number, number>();
   #jobsOnThreads = 0;
   #report: { timer: NodeJS.Timeout; atMs: number } | undefined;
 
@@ -59,7 +59,7 @@ export class DirectStarts {
     protocol.write(slot, Reading.wantedAt, nowMs);
     protocol.permitDirectStart(slot);
     const atMs = nowMs + (!hasFreeCpu ? EARLY_MS : onStuck === 'lend' ? LENDING_REPORT_MS : REPORT_MS);
-    this.#unreported.set(job, atMs);
+    this.#unreported.set(slot, atMs);
     this.#planReport(atMs);
     return true;
   }
@@ -67,15 +67,20 @@ export class DirectStarts {
   /** Call this when a job's thread is done. It returns the CPU time of one that ended unseen by the dispatcher. */
   finish(job: LiveJob, slot: number, wasPermitted: boolean): number | undefined {
     const { protocol } = this.#dispatcher;
-    this.#unreported.delete(job);
+    this.#unreported.delete(slot);
     if (!wasPermitted || !protocol.claimDirectEnd(slot)) return undefined;
     const startedAtMs = protocol.read(slot, Reading.startedAt);
     const leftAtMs = protocol.read(slot, Reading.leftAt);
     const cpuMs = leftAtMs - startedAtMs - protocol.read(slot, Reading.lostMs);
-    const run = { kind: job.kind, startedAtMs, leftAtMs, cpuMs };
-    this.#dispatcher.events.ran(job.pid, run);
-    if (this.#ended.push(run) >= MAX_UNREPORTED) this.#prompt();
+    this.report(job, { startedAtMs, leftAtMs, cpuMs });
     return cpuMs;
+  }
+
+  /** The job has ended unseen by the dispatcher. */
+  report({ pid, kind }: LiveJob, { startedAtMs, leftAtMs, cpuMs }: RunTimes): void {
+    const run = { kind, startedAtMs, leftAtMs, cpuMs };
+    this.#dispatcher.events.ran(pid, run);
+    if (this.#ended.push(run) >= MAX_UNREPORTED) this.#prompt();
   }
 
   /** Call this once the dispatcher is done with a job that had a thread. Until then, its CPU may be taken. */
@@ -105,7 +110,7 @@ export class DirectStarts {
   readonly #reportDue = (): void => {
     const nowMs = clockMs();
     const due = [...this.#unreported].filter(([, atMs]) => atMs <= nowMs);
-    for (const [job] of due) this.#unreported.delete(job);
+    for (const [slot] of due) this.#unreported.delete(slot);
     if (due.length > 0) this.#prompt();
     this.#report = undefined;
     this.#planReport(Math.min(...this.#unreported.values()));

@@ -43,6 +43,8 @@ export interface Privileges {
   kind?: string | undefined;
   /** Nobody will pause the job or read its `stats`, so it may start directly. */
   isUnobserved?: boolean;
+  /** Nobody will end its thread to abort it, so it may be sent in a batch. */
+  mayBeBatched?: boolean;
 }
 
 export interface JobHost {
@@ -123,6 +125,11 @@ export class LiveJob<T = unknown> implements Job<T> {
       this.cpuLimitMs === Infinity &&
       (priority ?? tickets ?? queue) === undefined
     );
+  }
+
+  /** A job may be taken back from a batch and sent again, which what it transfers could not be. */
+  get mayShareMessage(): boolean {
+    return this.privileges.mayBeBatched === true && this.mayStartDirectly && !this.options.transferList;
   }
 
   /** It is 0 until the job has settled. */

@@ -14,12 +14,13 @@ import { Printer } from '../output.ts';
 import { TaskError } from '../task-error.ts';
 import { describeThrow, type Outcome, unpackThrow } from '../thrown.ts';
 import { Admission } from './admission.ts';
+import { Batches } from './batches.ts';
 import { ChildJobs } from './child-jobs.ts';
 import { DirectStarts } from './direct-starts.ts';
 import { DispatcherLink, type DispatcherPlan } from './dispatcher-link.ts';
 import { type JobHost, LiveJob, type Privileges } from './job.ts';
+import { JobRunner } from './job-runner.ts';
 import { Recorder } from './recording.ts';
-import { runJob } from './run-job.ts';
 import type { Thread } from './thread.ts';
 
 /** What the package's own commands may ask of a scheduler, and users may not. */
@@ -55,6 +56,7 @@ export class Supervisor implements JobHost {
   readonly latencyByKind = new KindHistograms();
 
   readonly #direct: DirectStarts;
+  readonly #runner: JobRunner;
   readonly #plan: SupervisorPlan;
   readonly #compiler: Compiler;
   readonly #printer = new Printer(() => this.#drainAll());
@@ -107,6 +109,17 @@ export class Supervisor implements JobHost {
         onWarm: () => this.#endWarming(),
       },
     );
+    this.#runner = new JobRunner({
+      dispatcher: this.dispatcher,
+      printer: this.#printer,
+      direct: this.#direct,
+      batches: new Batches(this.admission.backlog, this.dispatcher.protocol, (jobs) => this.#takeBack(jobs)),
+      settle: (job, outcome) => this.settle(job, outcome),
+      onFollowed: (job) => {
+        this.admission.backlog?.take(job);
+        plan.onStarted?.(job);
+      },
+    });
     this.admission.balance();
   }
 
@@ -140,7 +153,7 @@ export class Supervisor implements JobHost {
     return job;
   }
 
-  /** A job that has a thread is settled only by `#run`, once `runJob` has joined all its parts. */
+  /** A job that has a thread is settled only by the runner, once that has joined all its parts. */
   settle(job: LiveJob, outcome: Outcome, isRefused = false): void {
     const { thread } = job;
     if (job.isSettled) return;
@@ -220,9 +233,19 @@ export class Supervisor implements JobHost {
   }
 
   #run(job: LiveJob, thread: Thread): void {
-    const outcome = runJob(job, thread, this.dispatcher, this.#printer, this.#direct);
-    void outcome.then((outcome) => this.settle(job, outcome));
+    void this.#runner.run(job, thread);
     this.#plan.onStarted?.(job);
+  }
+
+  /** These jobs were sent in a batch, and will not start there. */
+  #takeBack(jobs: LiveJob[]): void {
+    for (const job of jobs) {
+      job.thread = undefined;
+      // The kill, or the dispatcher's failure, overrules this outcome.
+      if (job.isKilled || this.dispatcher.failure) this.settle(job, { value: undefined });
+      else this.admission.backlog?.putBack(job);
+    }
+    this.admission.balance();
   }
 
   #endWarming(failure?: { thrown: unknown }): void {
@@ -260,6 +283,8 @@ export class Supervisor implements JobHost {
     const job = this.jobs.get(thread.pid);
     if (notice.type === 'output') {
       this.#printer.print(notice);
+    } else if (notice.type === 'next') {
+      this.#runner.follow(thread, notice);
     } else if (notice.type === 'stray') {
       (this.#plan.onStray ?? warnOfStray)(unpackThrow(notice.thrown), notice.url);
       thread.isTainted = true;

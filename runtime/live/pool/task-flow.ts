@@ -1,4 +1,4 @@
-import type { LiveJob } from '../host/job.ts';
+import type { LiveJob, Privileges } from '../host/job.ts';
 import { Supervisor, warnOfStray } from '../host/supervisor.ts';
 import type { Thread } from '../host/thread.ts';
 import type { SchedulerOptions } from '../options.ts';
@@ -11,7 +11,8 @@ import type { PoolTask } from './task.ts';
 import { Timing } from './timing.ts';
 import { WorkerView } from './workers.ts';
 
-const UNOBSERVED = { isUnobserved: true };
+const ABORTABLE: Privileges = { isUnobserved: true };
+const PLAIN: Privileges = { isUnobserved: true, mayBeBatched: true };
 
 type Emitter = Pick<NodeJS.EventEmitter, 'emit' | 'listenerCount'>;
 
@@ -79,7 +80,7 @@ export class TaskFlow {
   /** The first tasks, up to `cpus`, would have started in piscina, whether or not their threads are up here. */
   abortWaiting(): void {
     for (const task of [...this.#tasks.values()].reverse()) {
-      if (this.load.queueSize > 0 && !task.started) this.#abort(task, aborted('pool is closed'));
+      if (this.load.queueSize > 0 && !task.started && !task.job?.thread) this.#abort(task, aborted('pool is closed'));
     }
   }
 
@@ -132,7 +133,7 @@ export class TaskFlow {
   /** Returns false if the task must wait for the thread that the user's balancer wants. */
   #submit(task: PoolTask): boolean {
     try {
-      const privileges = this.#options.loadBalancer ? this.#balance(task) : UNOBSERVED;
+      const privileges = this.#options.loadBalancer ? this.#balance(task) : task.isAbortable ? ABORTABLE : PLAIN;
       if (!privileges) return false;
       task.job = this.supervisor.submit(task.task, task.options, privileges);
       task.task = undefined;

@@ -1,5 +1,6 @@
 import { clockMs } from '../clock.ts';
 import { openOwn } from '../cores.ts';
+import type { RunTimes } from '../messages.ts';
 import { BLOCKED, KILL, PING, type Protocol, Reading, STOP, WANTS } from '../protocol.ts';
 import { LostTime, openCpuClock } from './cpu-clock.ts';
 
@@ -13,6 +14,7 @@ export class CpuClaim {
   readonly #lost: LostTime;
   readonly #protocol: Protocol;
   readonly #slot: number;
+  #followers = 0;
 
   constructor(protocol: Protocol, slot: number) {
     this.#protocol = protocol;
@@ -36,6 +38,7 @@ export class CpuClaim {
 
   /** Takes a first CPU, by its permit or from the queue. Returns false if the task was killed before it had one. */
   arrive(): boolean {
+    this.#followers = 0;
     this.#start(false);
     this.holding = this.#protocol.startDirectly(this.#slot);
     return this.holding || this.#awaitGrant(KILL, this.#want(0), true);
@@ -80,10 +83,22 @@ export class CpuClaim {
     return true;
   }
 
+  /** Leaves the CPU to the next task of a batch, if the permit allows. It then returns the times of the one that ends. */
+  passOn(): RunTimes | undefined {
+    const leftAtMs = clockMs();
+    if (!this.holding || !this.#protocol.followDirectly(this.#slot, this.#followers)) return undefined;
+    const startedAtMs = this.#protocol.read(this.#slot, Reading.startedAt);
+    const cpuMs = leftAtMs - startedAtMs - this.#lost.update(leftAtMs);
+    this.#followers++;
+    // The dispatcher may be booking the next task already, so its start is a reading from before the transition.
+    this.#start(true, leftAtMs);
+    return { startedAtMs, leftAtMs, cpuMs };
+  }
+
   exit(): void {
     if (this.holding) {
       this.#release(clockMs());
-      if (this.#protocol.endDirectly(this.#slot)) return;
+      if (this.#protocol.endDirectly(this.#slot, this.#followers)) return;
     } else {
       // A task that fails to load may have been granted a CPU that it never took.
       this.#protocol.write(this.#slot, Reading.leftAt, clockMs());
@@ -115,8 +130,7 @@ export class CpuClaim {
     return this.holding;
   }
 
-  #start(wasParked: boolean): number {
-    const nowMs = clockMs();
+  #start(wasParked: boolean, nowMs = clockMs()): number {
     this.#lost.start(nowMs, wasParked);
     this.#protocol.write(this.#slot, Reading.lostMs, 0);
     this.#protocol.write(this.#slot, Reading.startedAt, nowMs);

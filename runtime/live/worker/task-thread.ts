@@ -12,6 +12,7 @@ import { Children } from './children.ts';
 import { CpuClaim } from './cpu-claim.ts';
 import { Execution } from './execution.ts';
 import { Leftovers } from './leftovers.ts';
+import { type Call, perform } from './perform.ts';
 import { blockInSleepingCalls } from './sleeping-calls.ts';
 import type { TaskHost } from './this-thread.ts';
 import { isInTimer, onUncaught } from './uncaught.ts';
@@ -40,6 +41,8 @@ export class TaskThread implements TaskHost {
   #loader: TaskLoader | undefined;
   /** The CPU clock read this when the first load of a module began. */
   #loadingSinceMs: number | undefined;
+  /** A finished task has thrown, so the main thread wants this thread to run no other. */
+  #hasStrayed = false;
 
   constructor(setup: WorkerSetup) {
     this.#setup = setup;
@@ -154,23 +157,38 @@ export class TaskThread implements TaskHost {
       this.#refuse(new TaskError('ERR_TICKSLICE_KILLED', 'the task was killed before it ran'), reply);
       return;
     }
-    const execution: Execution = new Execution(request.url, this.claim, (outcome) =>
-      this.#end(execution, outcome, reply),
+    this.#execute({ request, prepared, reply }, 0);
+  }
+
+  /** `index` is the task's place in its batch. */
+  #execute(call: Call, index: number): void {
+    const { url } = call.request;
+    const execution: Execution = new Execution(url, this.claim, (outcome) =>
+      this.#end(execution, outcome, call, index),
     );
     this.current = execution;
-    void this.#owner.run(execution, perform, execution, prepared, request, () => {
-      this.#loaded.add(request.url);
+    void this.#owner.run(execution, perform, execution, call, index, () => {
+      this.#loaded.add(url);
       this.#endLoading();
     });
   }
 
-  #end(execution: Execution, outcome: Outcome, reply: (reply: TaskReply) => void): void {
+  #end(execution: Execution, outcome: Outcome, call: Call, index: number): void {
+    const { request, reply } = call;
     const packed = this.#pack(outcome);
     // A kill that was ignored, or that left work pending, has left the thread in a state that nobody chose.
     const isTainted = execution.crashed || (execution.killed && ('value' in outcome || hasWorkPending()));
     this.current = undefined;
     this.children.disown();
     this.#endLoading();
+    // A module that has failed to load must be prepared again, so a batch ends at any throw.
+    const goesOn = index < (request.followingArgs?.length ?? 0) && 'value' in outcome && !this.#hasStrayed;
+    const times = goesOn && this.claim.passOn();
+    if (times) {
+      this.#post({ type: 'next', outcome: packed, ...times });
+      this.#execute(call, index + 1);
+      return;
+    }
     this.claim.exit();
     reply({ outcome: packed, isTainted });
     // Piscina sends the reply in a microtask. After that, nothing more may run here.
@@ -222,6 +240,7 @@ export class TaskThread implements TaskHost {
       culprit.crash(thrown);
       return;
     }
+    this.#hasStrayed = true;
     this.#post({ type: 'stray', url: culprit?.url ?? 'a task', thrown: packThrow(thrown) });
     this.current?.suspect(thrown, SUSPECT_FACTOR * this.#setup.graceMs);
   }
@@ -229,33 +248,6 @@ export class TaskThread implements TaskHost {
   #post(notice: WorkerNotice, transferList?: TransferListItem[]): void {
     this.#setup.port.postMessage(notice, transferList);
   }
-}
-
-async function perform(
-  execution: Execution,
-  prepared: PreparedTask,
-  { url, exportName, args }: TaskRequest,
-  onLoaded: () => void,
-): Promise<void> {
-  try {
-    const evaluated = prepared.evaluate();
-    let task = findExport(evaluated instanceof Promise ? await evaluated : evaluated, exportName);
-    // As in piscina, a module may export a promise of its function.
-    if (task instanceof Promise) task = await task;
-    if (typeof task !== 'function') throw new TypeError(`${url} has no function as its "${exportName}" export`);
-    onLoaded();
-    execution.throwIfKilled();
-    execution.settle({ value: await task(args) });
-  } catch (thrown) {
-    execution.settle({ thrown });
-  }
-}
-
-/** A CommonJS module's exports are under `default`, whether or not they could be told from its text. */
-function findExport(namespace: Namespace, name: string): unknown {
-  const direct = namespace[name];
-  if (typeof direct === 'function' || name in Function.prototype) return direct;
-  return (namespace.default as Namespace | undefined)?.[name] ?? direct;
 }
 
 /** Whether a timer, a handle or a request could still call back. The runtime's own are all ports. */
