@@ -53,6 +53,7 @@ export class Printer {
   /** Writes that came ahead of an earlier one. */
   #early: Output[] = [];
   #isDraining = false;
+  #isAskedAgain = false;
 
   /** `drainAll` hands what is waiting on every port to `print`. */
   constructor(drainAll: () => void) {
@@ -66,6 +67,8 @@ export class Printer {
 
   /** Prints every write that has been made. It waits for no number, since an ended thread may never send its last. */
   flush(): void {
+    // A drain can settle a task, whose last writes may be newer than the ones that this flush is for.
+    this.#isAskedAgain = this.#isDraining;
     if (this.#early.length === 0 || this.#isDraining) return;
     // The ports are drained one after another, so only the writes from before the first are sure to be complete.
     const issued = Atomics.load(this.#counters, ISSUED);
@@ -76,7 +79,8 @@ export class Printer {
     const complete = this.#early.filter(isComplete).sort((a, b) => (a.order - b.order) | 0);
     this.#early = this.#early.filter((output) => !isComplete(output));
     for (const output of complete) this.#write(output);
-    if (this.#early.length > 0) setImmediate(() => this.flush());
+    if (this.#isAskedAgain) this.flush();
+    else if (this.#early.length > 0) setImmediate(() => this.flush());
   }
 
   #write({ order, stream, data }: Output): void {

@@ -141,7 +141,7 @@ export class Backlog {
   }
 
   putBack(job: LiveJob): void {
-    this.#insert(job, this.#remove(job) as Process, 'head');
+    this.#insert(job, this.#remove(job) as Process, 'head').isBulk = true;
   }
 
   /** The job has settled, whether it waited or ran. The policy learns from the CPU time that it used. */

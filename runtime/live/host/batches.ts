@@ -2,6 +2,7 @@ import { clockMs } from '../clock.ts';
 import type { Protocol } from '../protocol.ts';
 import type { Backlog } from './backlog.ts';
 import type { LiveJob } from './job.ts';
+import { isSmallData } from './small-data.ts';
 import type { Thread } from './thread.ts';
 
 /** Batches grow while they come back within this time, which includes the cloning of their arguments and results. */
@@ -67,14 +68,14 @@ export class Batches {
   /** `first` has a permit. The result is undefined unless it is one of a bulk. */
   open(first: LiveJob, thread: Thread): Batch | undefined {
     const backlog = this.#backlog;
-    if (!backlog?.isOneBulk || !backlog.learns || !first.mayShareMessage) return undefined;
+    if (!backlog?.isOneBulk || !backlog.learns || !mayShareMessage(first)) return undefined;
     const jobs = [first];
     const fits = (job: LiveJob): boolean =>
       job.pid === first.pid + jobs.length &&
-      job.mayShareMessage &&
       job.kind === first.kind &&
       job.url === first.url &&
-      job.exportName === first.exportName;
+      job.exportName === first.exportName &&
+      mayShareMessage(job);
     while (jobs.length < this.#size) {
       const job = backlog.takeFollower(fits);
       if (!job) break;
@@ -89,7 +90,10 @@ export class Batches {
     const isQuick = batch.current.directCpuMs !== undefined && clockMs() - batch.sentAtMs < QUICK_MS;
     const ran = batch.index + 1;
     this.#size = isQuick ? Math.min(2 * ran, MAX_SIZE) : Math.ceil(ran / 2);
-    // A thread may be ended just as it has moved on to a job, and before it has said so or run any of it.
-    batch.keepUpTo(batch.index);
   }
+}
+
+/** A job may be taken back and sent again, which what it transfers could not be. A thread holds a whole batch in its heap. */
+function mayShareMessage({ privileges, mayStartDirectly, options, args }: LiveJob): boolean {
+  return privileges.mayBeBatched === true && mayStartDirectly && !options.transferList && isSmallData(args);
 }

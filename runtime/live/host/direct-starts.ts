@@ -45,6 +45,7 @@ export class DirectStarts {
     const hasFreeCpu = this.#jobsOnThreads++ < scheduling.cpus;
     const mayStartEarly = startsEarly && job.isDue && loaded.has(job.url) && this.#unreported.size <= scheduling.cpus;
     const mustBeSeen = !this.#isPossible || accounts.watched || !job.mayStartDirectly;
+    if (!hasFreeCpu) this.#hurryReports();
     if (mustBeSeen || !(hasFreeCpu || mayStartEarly)) {
       this.flush();
       return false;
@@ -93,6 +94,14 @@ export class DirectStarts {
     if (this.#ended.length === 0) return;
     this.#dispatcher.send({ type: 'ran', runs: this.#ended });
     this.#ended = [];
+  }
+
+  /** A turn may leave a young permit standing, and grant its CPU to a rival. The next turn must then come soon. */
+  #hurryReports(): void {
+    if (this.#unreported.size === 0) return;
+    const soonMs = clockMs() + EARLY_MS;
+    for (const [slot, atMs] of this.#unreported) this.#unreported.set(slot, Math.min(atMs, soonMs));
+    this.#planReport(soonMs);
   }
 
   #prompt(): void {

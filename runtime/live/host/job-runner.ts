@@ -67,7 +67,17 @@ export class JobRunner {
     job.directCpuMs = cpuMs;
     this.#batches.delete(thread);
     if (batch) batches.close(batch);
+    // A thread may be ended just as it has moved on to a job, and before it has said so.
+    if (last !== job) {
+      last.thread = undefined;
+      settle(last, { thrown: causeOfDeath(last, thread) });
+    }
     settle(job, reply ? unpack(job, thread, reply.outcome) : (outcome ?? { thrown: causeOfDeath(job, thread) }));
+  }
+
+  /** The jobs that wait in batches go back to the backlog. */
+  recall(): void {
+    for (const batch of this.#batches.values()) batch.recall();
   }
 
   /** A job of the thread's batch has ended, and the next has started. */

@@ -127,11 +127,6 @@ export class LiveJob<T = unknown> implements Job<T> {
     );
   }
 
-  /** A job may be taken back from a batch and sent again, which what it transfers could not be. */
-  get mayShareMessage(): boolean {
-    return this.privileges.mayBeBatched === true && this.mayStartDirectly && !this.options.transferList;
-  }
-
   /** It is 0 until the job has settled. */
   get cpuMs(): number {
     return this.directCpuMs ?? this.#end?.account?.cpuMs ?? 0;

@@ -48,6 +48,7 @@ export class Supervisor implements JobHost {
   readonly settings: LiveSettings;
   readonly dispatcher: DispatcherLink;
   readonly admission: Admission;
+  readonly runner: JobRunner;
   readonly recorder: Recorder | undefined;
   readonly ready: Promise<void>;
   /** These have not settled. */
@@ -56,7 +57,6 @@ export class Supervisor implements JobHost {
   readonly latencyByKind = new KindHistograms();
 
   readonly #direct: DirectStarts;
-  readonly #runner: JobRunner;
   readonly #plan: SupervisorPlan;
   readonly #compiler: Compiler;
   readonly #printer = new Printer(() => this.#drainAll());
@@ -109,7 +109,7 @@ export class Supervisor implements JobHost {
         onWarm: () => this.#endWarming(),
       },
     );
-    this.#runner = new JobRunner({
+    this.runner = new JobRunner({
       dispatcher: this.dispatcher,
       printer: this.#printer,
       direct: this.#direct,
@@ -233,7 +233,7 @@ export class Supervisor implements JobHost {
   }
 
   #run(job: LiveJob, thread: Thread): void {
-    void this.#runner.run(job, thread);
+    void this.runner.run(job, thread);
     this.#plan.onStarted?.(job);
   }
 
@@ -245,7 +245,8 @@ export class Supervisor implements JobHost {
       if (job.isKilled || this.dispatcher.failure) this.settle(job, { value: undefined });
       else this.admission.backlog?.putBack(job);
     }
-    this.admission.balance();
+    // The caller may be about to abort them.
+    queueMicrotask(() => this.admission.balance());
   }
 
   #endWarming(failure?: { thrown: unknown }): void {
@@ -284,7 +285,7 @@ export class Supervisor implements JobHost {
     if (notice.type === 'output') {
       this.#printer.print(notice);
     } else if (notice.type === 'next') {
-      this.#runner.follow(thread, notice);
+      this.runner.follow(thread, notice);
     } else if (notice.type === 'stray') {
       (this.#plan.onStray ?? warnOfStray)(unpackThrow(notice.thrown), notice.url);
       thread.isTainted = true;

@@ -79,6 +79,7 @@ export class TaskFlow {
 
   /** The first tasks, up to `cpus`, would have started in piscina, whether or not their threads are up here. */
   abortWaiting(): void {
+    this.supervisor.runner.recall();
     for (const task of [...this.#tasks.values()].reverse()) {
       if (this.load.queueSize > 0 && !task.started && !task.job?.thread) this.#abort(task, aborted('pool is closed'));
     }

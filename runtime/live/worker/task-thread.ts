@@ -181,9 +181,8 @@ export class TaskThread implements TaskHost {
     this.current = undefined;
     this.children.disown();
     this.#endLoading();
-    // A module that has failed to load must be prepared again, so a batch ends at any throw.
-    const goesOn = index < (request.followingArgs?.length ?? 0) && 'value' in outcome && !this.#hasStrayed;
-    const times = goesOn && this.claim.passOn();
+    const hasFollower = index < (request.followingArgs?.length ?? 0);
+    const times = hasFollower && this.#mayGoOn(packed) && this.claim.passOn();
     if (times) {
       this.#post({ type: 'next', outcome: packed, ...times });
       this.#execute(call, index + 1);
@@ -193,6 +192,16 @@ export class TaskThread implements TaskHost {
     reply({ outcome: packed, isTainted });
     // Piscina sends the reply in a microtask. After that, nothing more may run here.
     if (isTainted) queueMicrotask(() => process.nextTick(parkFor, Infinity));
+  }
+
+  /**
+   * A batch ends at any throw, since the module may have failed to load, and the error may not arrive in a notice. It also
+   * ends if the task has left an immediate, which must run before the next task does.
+   */
+  #mayGoOn(packed: PackedOutcome | undefined): boolean {
+    return (
+      !(packed && 'thrown' in packed) && !this.#hasStrayed && !process.getActiveResourcesInfo().includes('Immediate')
+    );
   }
 
   /** Cloning can run the task's getters, so it is done on the task's CPU. */
