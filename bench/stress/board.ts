@@ -21,6 +21,7 @@ export const FAULTS = [
   'destroy',
   'threadLoss',
   'lateThrow',
+  'bulk',
 ] as const;
 export const RACES = [
   'blockAtExpiry',
@@ -29,6 +30,7 @@ export const RACES = [
   'commandAtHandOver',
   'killAtExit',
   'directRun',
+  'follower',
 ] as const;
 export type Fault = (typeof FAULTS)[number];
 export type Race = (typeof RACES)[number];

@@ -8,6 +8,7 @@ export type Disturbance = { afterMs: number } & (
   | ({ fault: 'stall' } & Stall)
   | { fault: 'busyMain'; ms: number }
   | { fault: 'storm' }
+  | { fault: 'bulk' }
 );
 
 /** One scheduler's life. */
@@ -57,6 +58,7 @@ export function planRound(seed: number, round: number, processes: number, policy
   const [shortestMs, longestMs] = keepsThreads ? [7000, 10_000] : isDense ? [2000, 5000] : [500, 2000];
   const isCutShort = !isDense && dice.chance(0.15);
   const cpus = dice.pick(isPool && isUnwatched ? [2, 4] : [1, 1, 2, 2, 3, 4]);
+  const hasBulks = isPool && isUnwatched && (policy ?? drawn) === 'gittins';
   return {
     round,
     seed: dice.seed(),
@@ -83,7 +85,7 @@ export function planRound(seed: number, round: number, processes: number, policy
     keepsThreads,
     lengthMs: isCutShort ? 0 : dice.whole(shortestMs, longestMs),
     ending: dice.pick(['drain', 'close', 'destroy', 'threadLoss']),
-    disturbances: dice.several(60, 60, () => planDisturbance(dice)),
+    disturbances: dice.several(60, 60, () => planDisturbance(dice, hasBulks)),
   };
 }
 
@@ -106,8 +108,9 @@ function policyOptions(
   };
 }
 
-function planDisturbance(dice: Dice): Disturbance {
+function planDisturbance(dice: Dice, hasBulks: boolean): Disturbance {
   const afterMs = dice.whole(10, 250);
+  if (hasBulks && dice.chance(0.2)) return { afterMs, fault: 'bulk' };
   if (dice.chance(0.1)) return { afterMs, fault: 'storm' };
   if (dice.chance(0.2)) return { afterMs, fault: 'busyMain', ms: dice.spread(2, 80) };
   return { afterMs, fault: 'stall', point: dice.pick(STALL_POINTS), after: dice.chance(0.5), ms: dice.spread(0.1, 80) };

@@ -7,6 +7,7 @@ import type { SchedulerEvent } from '../../runtime/live/messages.ts';
 import { describeThrow } from '../../runtime/live/thrown.ts';
 import type { EncodedHistogram } from '../../runtime/metrics/latency.ts';
 import { Board } from './board.ts';
+import { Bulks, isOfBulk } from './bulks.ts';
 import type { Evidence, Finding } from './evidence.ts';
 import { Population } from './population.ts';
 import type { RoundPlan } from './round-plan.ts';
@@ -50,6 +51,7 @@ class Round {
   readonly #threads = new Set<Worker>();
   readonly #supervisor: Supervisor;
   readonly #population: Population;
+  readonly #bulks: Bulks;
   /** Beats since a process or a thread last ended. */
   #quietBeats = 0;
   #destroyedAtMs = Infinity;
@@ -65,13 +67,14 @@ class Round {
       onStray() {},
       onSettled: (job) => {
         this.#quietBeats = 0;
-        this.#population.settled(job);
+        if (!isOfBulk(job)) this.#population.settled(job);
       },
     });
     if (!plan.isUnwatched)
       this.#supervisor.dispatcher.events.events$.subscribe({ next: (event) => this.#events.push(event), error() {} });
     const report = (finding: Finding): void => void this.#findings.push(finding);
     this.#population = new Population(plan, this.#board, this.#supervisor, report);
+    this.#bulks = new Bulks(plan.seed, this.#board, this.#supervisor, report);
   }
 
   async run(): Promise<RoundRecord> {
@@ -112,6 +115,8 @@ class Round {
         this.#board.orderStall(disturbance);
       } else if (disturbance.fault === 'storm') {
         this.#population.storm();
+      } else if (disturbance.fault === 'bulk') {
+        this.#bulks.submit();
       } else {
         this.#board.tally('busyMain');
         for (const untilMs = clockMs() + disturbance.ms; clockMs() < untilMs; );

@@ -103,6 +103,10 @@ export class Backlog {
     return this.#owedMs >= OWED_TURN_MS && this.#waiting.size > 0;
   }
 
+  isBulk(kind: string): boolean {
+    return this.#kinds.get(kind)?.isBulk === true;
+  }
+
   add(job: LiveJob): void {
     const process = new Process(job.identity);
     const { maxThreads } = this.#settings;
@@ -193,11 +197,11 @@ export class Backlog {
     // Until a task has run, nothing tells it from the others of its kind. A short one must not wait behind those that
     // came while there was no thread, so under a policy that learns, the newest of equals is tried first.
     const newest = this.learns ? this.#recent.at(-1) : undefined;
-    const job = newest && !this.#kinds.get(newest.kind)?.isBulk && rankOf(newest) <= rank ? newest : best;
+    const job = newest && !this.isBulk(newest.kind) && rankOf(newest) <= rank ? newest : best;
     const { cpus } = this.#settings.scheduling;
     const behind = contenders.filter(({ process }) => (policy.rank?.(process) ?? Infinity) > rank);
     if (contenders.length - behind.length >= cpus) return undefined;
-    if (!this.#kinds.get(job.kind)?.isBulk) return { job, isBulk: false };
+    if (!this.isBulk(job.kind)) return { job, isBulk: false };
     return {
       job,
       isBulk: contenders.length - behind.filter(({ process }) => process.kind !== job.kind).length >= cpus,

@@ -68,7 +68,7 @@ export class Batches {
   /** `first` has a permit. The result is undefined unless it is one of a bulk. */
   open(first: LiveJob, thread: Thread): Batch | undefined {
     const backlog = this.#backlog;
-    if (!backlog?.isOneBulk || !backlog.learns || !mayShareMessage(first)) return undefined;
+    if (!backlog?.isBulk(first.kind) || !backlog.learns || !mayShareMessage(first)) return undefined;
     const jobs = [first];
     const fits = (job: LiveJob): boolean =>
       job.pid === first.pid + jobs.length &&

@@ -65,6 +65,21 @@ describe('a task that may start directly', () => {
     expect([...new Set(endings.map(([main]) => main.counted))].sort()).toEqual(ways);
   });
 
+  test.each([
+    ['with a rival', { rival: true }],
+    ['that is recalled', { recalls: true }],
+    ['that blocks', { blocks: true, recalls: true, early: true }],
+  ])('in a batch %s, every thread names the same task as the last', (_, scenario) => {
+    const { fault, trace, endings } = explore(directModel({ ...scenario, followers: 2 }));
+    expect(fault, trace.join('\n')).toBeUndefined();
+    expect([...new Set(endings.map(([main]) => main.last))].sort()).toEqual(scenario.blocks ? [0] : [0, 1, 2]);
+  });
+
+  test('is taken for another if it follows when the permit is gone', () => {
+    const { fault } = explore(directModel({ followers: 1, recalls: true }, { followsUnasked: true }));
+    expect(fault).toMatch(/^a batch/);
+  });
+
   test('overlaps its rival if the dispatcher takes the permits before the marks', () => {
     expect(explore(directModel({ rival: true }, { takesPermitsFirst: true })).fault).toMatch(/^overlap|^deadlock/);
   });

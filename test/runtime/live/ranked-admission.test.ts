@@ -34,6 +34,8 @@ function openPool(options = {}) {
     job.thread = thread;
     job.leftIdle = threads.idle.length;
     thread.pid = job.pid;
+    // The dispatcher tells of each job that blocks.
+    queueMicrotask(() => blocked.has(job.pid) && admission.balance(true));
   });
   let pid = 0;
 

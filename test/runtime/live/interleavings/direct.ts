@@ -1,4 +1,7 @@
-/** On one CPU, the main thread lets a task start directly, and may then send a rival. With `early`, a new permit can wait. */
+/**
+ * On one CPU, the main thread lets a task start directly, and may then send a rival. With `early`, a new permit can wait.
+ * With `followers`, the permit covers a batch, which the main thread may recall.
+ */
 import { allocateProtocol, BLOCKED, EXITED, Protocol, WANTS } from '../../../../runtime/live/protocol.ts';
 import type { Model } from './explore.ts';
 
@@ -7,8 +10,8 @@ const [DIRECT, RIVAL, NOBODY] = [0, 1, -1];
 const [SENT, REPLIED, AGED] = [0, 2, 3];
 
 export function directModel(
-  { rival = false, blocks = false, losesReply = false, early = false },
-  { takesPermitsFirst = false, ignoresMarks = false } = {},
+  { rival = false, blocks = false, losesReply = false, early = false, followers = 0, recalls = false },
+  { takesPermitsFirst = false, ignoresMarks = false, followsUnasked = false } = {},
 ): Model {
   // The last slot has no thread, and its line holds the messages.
   const memory = allocateProtocol(3);
@@ -26,6 +29,7 @@ export function directModel(
     else if (step === 'sendRival') send(atomics, SENT + RIVAL);
     else if (step === 'signal') protocol.signal();
     else if (step === 'await') atomics.wait(messages, REPLIED, 0);
+    else if (step === 'recall') me.last = protocol.claimBatch(DIRECT);
     else me.counted = protocol.claimDirectEnd(DIRECT) ? 'unseen' : 'booked';
     me.done = me.steps.length === 0;
   }
@@ -48,8 +52,12 @@ export function directModel(
     } else if (me.phase === 'blocking') {
       protocol.leave(slot, BLOCKED);
       Object.assign(me, { blocks: false, phase: 'wanting' });
+    } else if (me.phase === 'exiting' && me.left > 0) {
+      if (protocol.followDirectly(slot, me.index) || followsUnasked)
+        Object.assign(me, { index: me.index + 1, left: me.left - 1, phase: 'running' });
+      else me.left = 0;
     } else if (me.phase === 'exiting') {
-      if (!protocol.endDirectly(slot)) protocol.exit(slot);
+      if (!protocol.endDirectly(slot, me.index)) protocol.exit(slot);
       me.phase = 'replying';
     } else {
       if (slot === DIRECT) send(atomics, REPLIED);
@@ -70,7 +78,8 @@ export function directModel(
       protocol.takeMarks(me.marks);
       const canWait = (slot) => (ignoresMarks || !me.marks.includes(slot)) && atomics.load(messages, AGED) === 0;
       if (!takesPermitsFirst) protocol.takePermits(permits, early ? canWait : undefined);
-      for (const { slot, hasStarted } of permits) {
+      for (const { slot, hasStarted, followers } of permits) {
+        me.booked = followers;
         if (hasStarted && me.holder !== NOBODY) throw new Error('overlap: a task started with no CPU free');
         if (hasStarted) me.holder = slot;
         me.loaded[slot] = true;
@@ -103,7 +112,9 @@ export function directModel(
     'permit',
     'send',
     ...(rival ? ['sendRival'] : early ? ['age', 'signal'] : ['signal']),
+    ...(recalls ? ['recall'] : []),
     ...(losesReply ? [] : ['await']),
+    ...(followers > 0 && !recalls ? ['recall'] : []),
     'count',
   ];
   const books = { holder: NOBODY, marks: [], ready: [], loaded: [false, rival], exited: [false, false] };
@@ -112,11 +123,14 @@ export function directModel(
     threads: [
       thread('main', { steps }, main),
       thread('dispatcher', { phase: 'sleeping', ...books }, dispatch),
-      thread('direct worker', { phase: 'idle', blocks }, (...args) => work(DIRECT, ...args)),
+      thread('direct worker', { phase: 'idle', blocks, index: 0, left: followers }, (...args) => work(DIRECT, ...args)),
       thread('rival worker', { phase: 'idle', done: !rival }, (...args) => work(RIVAL, ...args)),
     ],
     check(states) {
-      const [{ counted }, { exited }, ...workers] = states;
+      const [{ counted, last }, { exited, booked }, ...workers] = states;
+      const { index, done } = workers[0];
+      if (done && [last ?? index, booked ?? index].some((named) => named !== index))
+        return 'a batch: the wrong task is named';
       if (workers.every(({ phase }) => phase === 'running')) return 'overlap: both workers run';
       const isMiscounted = states.every(({ done }) => done) && exited[DIRECT] !== (counted === 'booked');
       return isMiscounted

@@ -1,0 +1,18 @@
+export interface BulkOrder {
+  index: number;
+  /** Each task counts its own runs here. */
+  runs: Int32Array;
+  twist: 'none' | 'throw' | 'await' | 'spin';
+}
+
+/** This outlasts the time after which a batch is recalled. */
+const SPIN_MS = 12;
+
+/** One of a bulk. Each twist ends the task's batch in another way. */
+export default function bulkTask({ index, runs, twist }: BulkOrder): number | Promise<number> {
+  Atomics.add(runs, index, 1);
+  if (twist === 'throw') throw index;
+  if (twist === 'await') return new Promise((resolve) => setTimeout(resolve, 1, index));
+  if (twist === 'spin') for (const untilMs = performance.now() + SPIN_MS; performance.now() < untilMs; );
+  return index;
+}
