@@ -79,9 +79,13 @@ export class RankedAdmission {
     }
     growth.grow(shortage, contenders);
     this.#dispatcher.accounts.hasBacklog &&= backlog.size > 0;
-    // The dispatcher looks for holders that are asleep only while jobs wait, and may have no turn planned.
-    if (backlog.size > 0 && !this.#hasToldOfBacklog) this.#dispatcher.protocol.signal();
-    this.#hasToldOfBacklog = backlog.size > 0;
+    // The dispatcher looks for holders that are asleep only while jobs wait, and may have no turn planned. A backlog of
+    // tiny tasks comes and goes too fast to be worth a turn each time.
+    if (backlog.size === 0) this.#hasToldOfBacklog = false;
+    else if (!this.#hasToldOfBacklog && contenders.some(({ ageMs }) => ageMs >= RECHECK_MS.least)) {
+      this.#hasToldOfBacklog = true;
+      this.#dispatcher.protocol.signal();
+    }
     if (backlog.size > 0 || growth.needsReserve) this.#planRecheck(contenders);
   }
 
