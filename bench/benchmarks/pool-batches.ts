@@ -63,6 +63,10 @@ export const waitingTasks: Benchmark = async (size) => {
 export const emptyTasks: Benchmark = async (size) => {
   const load = { task: 'echo', args: 1, count: 20_000 };
   const [ours, few] = await measure(size, ['ours', 'few'], load);
+  const inTurn = async (inFlight: number) => {
+    const [some, others] = await measure(size, ['ours', 'few'], { ...load, inFlight });
+    return compare(`20,000 empty tasks, ${inFlight} at a time: total time, ÷ few's`, 'totalMs', [some, others]);
+  };
   const perTask = async (count: number) => {
     const [samples = []] = await measure(size, ['ours'], { ...load, count, isWarm: true });
     return samples.map(({ totalMs, grownMb }) => ({
@@ -73,6 +77,8 @@ export const emptyTasks: Benchmark = async (size) => {
   const [short, long] = [await perTask(10_000), await perTask(100_000)];
   return [
     compare("20,000 empty tasks: total time, ÷ few's", 'totalMs', [ours, few], { atMost: { must: 1.25, goal: 0.8 } }),
+    await inTurn(8),
+    await inTurn(1),
     compare('100,000 waiting tasks: time for each, ÷ that of 10,000', 'timeUs', [long, short]),
     compare('100,000 waiting tasks: memory for each, ÷ that of 10,000', 'grownKb', [long, short]),
   ];

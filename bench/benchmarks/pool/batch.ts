@@ -1,4 +1,4 @@
-// The loads in which all tasks are submitted at once.
+// The loads in which a fixed number of tasks is run as fast as can be.
 import { setTimeout as delay } from 'node:timers/promises';
 import { clockMs } from '../../../runtime/live/clock.ts';
 import { peakMb } from '../children/resident.ts';
@@ -13,6 +13,8 @@ export interface BatchOrder {
   count: number;
   /** The same batch runs once before the one that is timed. */
   isWarm?: boolean;
+  /** Only this many are submitted at first, and each is replaced as it ends. */
+  inFlight?: number;
   /** A task of another kind comes this long after the batch. */
   late?: { afterMs: number; args: unknown };
 }
@@ -20,12 +22,18 @@ export interface BatchOrder {
 export type BatchSample = Record<'totalMs' | 'peakMb' | 'grownMb' | 'lateMs', number> & { value: unknown };
 
 /** Unless the batch is warm, its time includes making the pool. */
-export async function batch({ side, tiny, task, args, count, isWarm, late }: BatchOrder): Promise<BatchSample> {
+export async function batch(order: BatchOrder): Promise<BatchSample> {
+  const { side, tiny, task, args, count, isWarm, inFlight, late } = order;
   const make = await loadSide(side, task, tiny ? 3 : MANY);
   let startMs = clockMs();
   const pool = make();
   const runAll = (tasks: number): Promise<unknown[]> =>
     Promise.all(Array.from({ length: tasks }, () => pool.run(args)));
+  const runInTurn = async (tasks: number): Promise<unknown[]> => {
+    const values = [];
+    while (values.length < tasks) values.push(await pool.run(args));
+    return values;
+  };
   if (isWarm) {
     await runAll(Math.min(count, 1500));
     startMs = clockMs();
@@ -38,7 +46,9 @@ export async function batch({ side, tiny, task, args, count, isWarm, late }: Bat
     return clockMs() - dueMs;
   };
   const lateMs = late ? timeLate(late) : 0;
-  const values = await runAll(count);
+  const values = inFlight
+    ? (await Promise.all(Array.from({ length: inFlight }, () => runInTurn(count / inFlight)))).flat()
+    : await runAll(count);
   const totalMs = clockMs() - startMs;
   for (const value of values) expectSame(value, values[0], 'a task');
   return { totalMs, lateMs: await lateMs, peakMb: peakMb(), grownMb: peakMb() - beforeMb, value: values[0] };
