@@ -135,7 +135,7 @@ export class Dispatcher {
     const permits: Permit[] = [];
     const commands: Command[] = [];
     const ended: DirectRun[] = [];
-    // The main thread asks for a turn when a permit that was left standing comes of age.
+    // A permit that is left standing needs no deadline here, since the main thread's timer asks for a turn.
     const canWait = (slot: number): boolean =>
       commands.length === 0 &&
       !slots.includes(slot) &&
