@@ -1,4 +1,4 @@
-/** A pooled `Buffer` is cloned with all of its 8 KB pool, and should still count as small. */
+/** A view is cloned with its whole buffer, so this admits a pooled `Buffer` where the pool has 8 KB, but not 64 KB. */
 const MAX_BYTES = 16_384;
 const VALUE_BYTES = 64;
 

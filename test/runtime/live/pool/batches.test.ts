@@ -157,8 +157,9 @@ test('only data whose size can be told is small', () => {
   const circle = { self: {} };
   circle.self = circle;
   const throwing = Object.defineProperty({}, 'x', { enumerable: true, get: () => JSON.parse('') });
-  const small = [undefined, 1n, 'text', { list: [1, new Date()] }, Buffer.from('a'), shared(1e6)];
-  const large = ['x'.repeat(1e5), [new Uint8Array(1e5).subarray(0, 1)], new Array(1e8), new Map(), circle, throwing];
+  const oneByteOf = (bytes) => Buffer.alloc(bytes).subarray(0, 1);
+  const small = [undefined, 1n, 'text', { list: [1, new Date()] }, oneByteOf(8192), shared(1e6)];
+  const large = ['x'.repeat(1e5), [oneByteOf(65_536)], new Array(1e8), new Map(), circle, throwing];
   expect(small.map(isSmallData)).not.toContain(false);
   expect(large.map(isSmallData)).not.toContain(true);
 });
