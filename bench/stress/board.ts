@@ -104,12 +104,15 @@ export class Board {
   readonly #words: Int32Array;
   readonly #sightings: Float64Array;
   readonly #askedSteps: Float64Array;
+  /** This holds when each process began the step that it is in, or 0. */
+  readonly #openSteps: Float64Array;
 
-  constructor(buffer = new SharedArrayBuffer(WORDS * 4 + MAX_SIGHTINGS * 48)) {
+  constructor(buffer = new SharedArrayBuffer(WORDS * 4 + MAX_SIGHTINGS * 48 + MAX_PROCESSES * 8)) {
     this.buffer = buffer;
     this.#words = new Int32Array(buffer, 0, WORDS);
     this.#sightings = new Float64Array(buffer, WORDS * 4, MAX_SIGHTINGS * 4);
-    this.#askedSteps = new Float64Array(buffer, WORDS * 4 + MAX_SIGHTINGS * 32);
+    this.#askedSteps = new Float64Array(buffer, WORDS * 4 + MAX_SIGHTINGS * 32, MAX_SIGHTINGS * 2);
+    this.#openSteps = new Float64Array(buffer, WORDS * 4 + MAX_SIGHTINGS * 48);
   }
 
   own(id: number): Int32Array {
@@ -117,29 +120,35 @@ export class Board {
   }
 
   /** Takes one step, in which no checkpoint falls, and returns how many processes were inside one when it began. */
-  step(own: Int32Array, lingerMs: number, computes: boolean, requests: Uint8Array): number {
-    const from = process.hrtime.bigint();
+  step(id: number, lingerMs: number, computes: boolean, requests: Uint8Array): number {
+    const fromMs = Number(process.hrtime.bigint()) / 1e6;
+    this.#openSteps[id] = fromMs;
     const runners = Atomics.add(this.#words, RUNNERS, 1) + 1;
-    scratch.fill(Atomics.add(own, Own.steps, 1));
+    scratch.fill(Atomics.add(this.#words, FIRST_OWN + id * OWN_WORDS + Own.steps, 1));
     if (lingerMs > 0 && computes) pbkdf2Sync('', '', Math.ceil(lingerMs * HASHES_PER_MS), 1, 'sha256');
     else if (lingerMs > 0) Atomics.wait(this.#words, NEVER_SET, 0, lingerMs);
     Atomics.sub(this.#words, RUNNERS, 1);
     if (Atomics.load(requests, 0) !== 0) {
       const at = Atomics.add(this.#words, ASKED_STEPS, 1) * 2;
-      this.#askedSteps[at] = Number(from) / 1e6;
+      this.#askedSteps[at] = fromMs;
       this.#askedSteps[at + 1] = Number(process.hrtime.bigint()) / 1e6;
     }
+    this.#openSteps[id] = 0;
     return runners;
   }
 
-  /** Returns the steps that ended with a request of the dispatcher's unanswered. Only in those can a CPU have been lent. */
+  /**
+   * Returns the steps in which a CPU can have been lent: those that ended with a request of the dispatcher's unanswered,
+   * and those whose thread was ended before it could tell.
+   */
   askedSteps(): Span[] {
     const count = Math.min(Atomics.load(this.#words, ASKED_STEPS), MAX_SIGHTINGS);
-    return Array.from({ length: count }, (_, index) => {
+    const ended = Array.from({ length: count }, (_, index) => {
       const [from = 0, to = 0] = this.#askedSteps.subarray(index * 2, index * 2 + 2);
-      // A thread that was ended half-way through the entry left it open.
-      return { from, to: to || Infinity };
+      return { from, to };
     });
+    const open = [...this.#openSteps].filter((from) => from > 0);
+    return [...ended, ...open.map((from) => ({ from, to: Infinity }))];
   }
 
   /** The first report of each sort stands. */

@@ -86,7 +86,7 @@ export class Performer {
 
   #step(lingerMs: number): void {
     this.before('step');
-    const runners = this.board.step(this.#own, lingerMs, this.script.computes, thisThread.word);
+    const runners = this.board.step(this.#id, lingerMs, this.script.computes, thisThread.word);
     const nowMs = clockMs();
     if (runners > this.#reported.runners || nowMs - this.#reported.atMs >= SIGHTING_EVERY_MS) {
       this.board.report(this.#id, runners, this.#lastMs, nowMs);

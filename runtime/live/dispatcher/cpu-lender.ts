@@ -45,9 +45,7 @@ export class CpuLender {
       const isAsleep = time.nowMs >= sinceMs + SLEEP_CHECK_MS;
       if (isAsleep === grant.isAsleep) continue;
       live.setAsleep(isAsleep);
-      if (!isAsleep || grant.isDetached) continue;
-      grants.askToStop(live, 'other');
-      this.#detach(live);
+      if (isAsleep && !grant.isDetached) this.#detach(live);
     }
   }
 
@@ -94,8 +92,8 @@ export class CpuLender {
   }
 
   #detach(live: LiveProcess): void {
-    const { kernel, time, reporter } = this.#parts;
-    live.detach();
+    const { kernel, time, grants, reporter } = this.#parts;
+    grants.detach(live, 'other');
     kernel.detach(live.process, time.now);
     reporter.event('stuck', live.process, time.now, NO_CPU);
   }

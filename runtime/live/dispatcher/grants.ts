@@ -52,6 +52,13 @@ export class Grants {
     if (!live.isAsked) live.askToStop(this.#time.nowMs, reason);
   }
 
+  /** The request goes out at once, or a holder that woke during this turn would run on beside the next. */
+  detach(live: LiveProcess, reason: StopReason): void {
+    this.askToStop(live, reason);
+    this.#protocol.ask(live.slot, STOP);
+    live.detach();
+  }
+
   /** Puts out the offer, and the requests to stop. After this, nothing may be granted or queued in this turn. */
   publish(offer: Offer | undefined): void {
     const protocol = this.#protocol;

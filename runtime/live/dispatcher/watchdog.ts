@@ -74,8 +74,7 @@ export class Watchdog {
     if (unanswered < PINGS || this.#parts.followers.areBehind(live)) return;
     reporter.stuck(live);
     // The process joins the queue again if it ever reaches a checkpoint.
-    grants.askToStop(live, 'expired');
-    live.detach();
+    grants.detach(live, 'expired');
     kernel.detach(live.process, time.now);
     if (this.#rules.onStuck === 'kill') lifecycle.kill(live, 'stuck');
   }

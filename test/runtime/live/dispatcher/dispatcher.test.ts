@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { Protocol, STOP } from '../../../../runtime/live/protocol.ts';
 import { roundMs } from '../../../../runtime/time.ts';
 import { withReleases } from '../../../../workloads/releases.ts';
 import { parseWorkload } from '../../../../workloads/schema.ts';
@@ -131,6 +132,20 @@ describe('with threads that take no time to start or stop, the dispatcher', () =
     const processes = [sleeper, { name: 'next', arrival: 0, bursts: [5] }];
     const { entries } = runVirtually(processes, { policy: 'fcfs' }, { declares: false, onStuck: 'lend' });
     expect(entries[1].since < entries[0].since).toBe(lends);
+  });
+
+  test.each(['lend', 'detach'])('under onStuck: %s, asks a holder to stop before another has its CPU', (onStuck) => {
+    const { grant } = Protocol.prototype;
+    const asked = [];
+    const spy = vi.spyOn(Protocol.prototype, 'grant').mockImplementation(function (slot) {
+      if (slot === 1) asked.push(this.requests(0) & STOP);
+      grant.call(this, slot);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const sleeper = { name: 'sleeper', arrival: 0, bursts: [600], sleep: [20, 500] };
+    const processes = [sleeper, { name: 'next', arrival: 0, bursts: [5] }];
+    runVirtually(processes, { policy: 'fcfs' }, { declares: false, onStuck, graceMs: 100 });
+    expect(asked).toEqual([STOP]);
   });
 
   test.each(['cfs', 'eevdf'])(
