@@ -10,6 +10,8 @@ import type { Threads } from './threads.ts';
 export const OVERTAKING_MS = 50;
 /** A task and its followers are expected to take at most this long together. */
 const FOLLOWING_MS = 2;
+/** Tasks that are expected to take less than this together end sooner on one thread than after a second trip. */
+const WORTH_A_TRIP_MS = 0.5;
 /** A task of a bulk overtakes another of its kind only once that has run for this many times the cost of a thread. */
 const BULK_PATIENCE = 4;
 /** Ranks change with age, so while tasks wait, the backlog is looked at again this often. */
@@ -175,12 +177,14 @@ export class Admission {
     reporter.notify({ type: 'admit', pids: called.map(({ order }) => order.pid) });
   }
 
-  /** The trips between the threads cost more than a tiny task, so such tasks share them. Each CPU gets a part. */
+  /** The trips between the threads cost more than a tiny task, so such tasks share them. Each CPU gets a part, if that is worth one. */
   #mostOnOneThread({ order, process }: Waiting): number {
     const { kernel, time, backlog } = this.#parts;
     if (!order.mayShare || this.#rules.tasksPerThread > 1) return 1;
-    const fit = Math.floor(time.units(FOLLOWING_MS) / (kernel.policy.expectedBurst?.(process) ?? Infinity));
-    return Math.max(1, Math.min(fit, MAX_FOLLOWERS + 1, Math.ceil(backlog.size / kernel.cpus.count)));
+    const fitIn = (ms: number): number =>
+      Math.floor(time.units(ms) / (kernel.policy.expectedBurst?.(process) ?? Infinity));
+    const part = Math.max(Math.ceil(backlog.size / kernel.cpus.count), fitIn(WORTH_A_TRIP_MS));
+    return Math.max(1, Math.min(fitIn(FOLLOWING_MS), MAX_FOLLOWERS + 1, part));
   }
 
   #rank(process: Process): number {

@@ -7,9 +7,9 @@ const SLACK_MS = 0.05;
 /** After a sleep this long the core wakes slowly, and the turn runs from cold caches. */
 const LONG_MS = 1.5;
 /** Such a sleep ends this much sooner, which is about what the waking and the turn take together. */
-const HEAD_START_MS = 0.3;
+const HEAD_START_MS = 0.45;
 
-/** While signals come this close together and a CPU is free, spinning for the next costs less than a sleep and a wake-up. */
+/** While signals come this close together, spinning for the next costs less than a sleep and a wake-up. */
 const RUSH_MS = 0.1;
 
 /**
@@ -17,7 +17,7 @@ const RUSH_MS = 0.1;
  * deadline. It tells no thread of that before it has caught up, so whatever the threads read is still the real time.
  */
 export class AlarmClock implements Sleeper {
-  hasFreeCpu = false;
+  maySpin = false;
   /** Some process keeps to a timetable, so a late turn would show in its figures. */
   isTimed = false;
   readonly #protocol: Protocol;
@@ -37,7 +37,7 @@ export class AlarmClock implements Sleeper {
   wait(timeoutMs: number): boolean {
     const startMs = this.now();
     const isSignalled =
-      (this.#isRushed && this.hasFreeCpu && this.#spin(startMs + Math.min(timeoutMs, RUSH_MS))) ||
+      (this.#isRushed && this.maySpin && this.#spin(startMs + Math.min(timeoutMs, RUSH_MS))) ||
       this.#sleep(startMs + timeoutMs);
     this.#isRushed = isSignalled && this.now() - startMs < RUSH_MS;
     return isSignalled;

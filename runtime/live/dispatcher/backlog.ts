@@ -44,6 +44,11 @@ export class Backlog {
     return this.#byPid.size;
   }
 
+  /** A task has come here lately, whether or not it still waits. */
+  get isInUse(): boolean {
+    return this.#time.nowMs < this.#burst.endsAtMs;
+  }
+
   get recent(): readonly Waiting[] {
     return this.#recent;
   }

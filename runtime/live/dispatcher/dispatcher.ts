@@ -91,8 +91,10 @@ export class Dispatcher {
     return this.#parts.lifecycle.isShutDown;
   }
 
-  get hasFreeCpu(): boolean {
-    return this.#parts.kernel.cpus.free > 0;
+  /** While tasks queue, the main thread and the workers have work side by side, and a spin would take a core from them. */
+  get maySpin(): boolean {
+    const { kernel, backlog } = this.#parts;
+    return kernel.cpus.free > 0 && !backlog.isInUse;
   }
 
   /** It is true while a process is due to wake or arrive, or runs a burst of a declared length. */

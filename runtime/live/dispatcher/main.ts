@@ -42,7 +42,7 @@ function run(dispatcher: Dispatcher): void {
     )
     .subscribe({
       next: (deadlineMs) => {
-        alarmClock.hasFreeCpu = dispatcher.hasFreeCpu;
+        alarmClock.maySpin = dispatcher.maySpin;
         alarmClock.isTimed = dispatcher.isTimed;
         deadlines$.next(deadlineMs);
       },

@@ -14,6 +14,9 @@ export class VirtualPool {
   /** This counts the threads that are starting too. */
   size = 0;
   idle = [];
+  /** The dispatcher has called this many tasks to a thread, each time. Only the first of each call is sent. */
+  callSizes = [];
+  mayShare = false;
   #starting = [];
   #busy = [];
   #tasks = [];
@@ -39,6 +42,7 @@ export class VirtualPool {
         receive: () => (this.#commands.length > 0 ? this.#commands.splice(0) : undefined),
         post: (notice) => {
           if (notice.type === 'admit') this.#called.push(notice.pids[0]);
+          if (notice.type === 'admit') this.callSizes.push(notice.pids.length);
           if (notice.type === 'grow') this.#growTo(notice.starting);
         },
       },
@@ -49,7 +53,7 @@ export class VirtualPool {
 
   /** The task gets a `thread`, and the time at which it got that. `onEnd` may submit another. */
   submit(bursts, kind = 'task', onEnd = () => {}) {
-    const order = { pid: this.#tasks.length + 1, name: kind, kind };
+    const order = { pid: this.#tasks.length + 1, name: kind, kind, mayShare: this.mayShare };
     const task = { order, bursts, repeat: 1, onEnd, submittedAtMs: this.nowMs };
     this.#tasks.push(task);
     if (this.#waiting.size === 0 && this.idle.length > 0) {
