@@ -75,7 +75,9 @@ export class Grants {
       }
     }
     // At an expiry nobody is in a hurry, so the holder may as well work until its successor is awake.
-    const expired = this.#asksThroughSuccessor && offer?.stopping.find(({ grant }) => grant.reason === 'expired');
+    const hasJustExpired = ({ grant }: LiveProcess): boolean =>
+      grant.reason === 'expired' && grant.askedAtMs === this.#time.nowMs;
+    const expired = this.#asksThroughSuccessor && offer?.stopping.find(hasJustExpired);
     for (const live of this.holders) if (live.isAsked && live !== expired) protocol.ask(live.slot, STOP);
     if (offer && expired) protocol.askThrough(offer.successor.slot, expired.slot);
   }

@@ -1,4 +1,5 @@
 import type { Process } from '../../kernel/process.ts';
+import { STOP } from '../protocol.ts';
 import type { Offer } from './grants.ts';
 import type { Grant, LiveProcess } from './live-process.ts';
 import type { Parts } from './parts.ts';
@@ -106,14 +107,15 @@ export class Preemptor {
 
   /** Returns what the policy would do if a holder left before anything else happened, where it can tell. */
   planOffer(): Offer | undefined {
-    const { kernel, time, table, grants, wakeQueue } = this.#parts;
+    const { kernel, time, table, protocol, grants, wakeQueue } = this.#parts;
     const { policy, cpus } = kernel;
     const head = kernel.readyCount > 0 && time.now < this.#nextBoost ? policy.head : undefined;
     // A holder that has lent its CPU may be due to have it back first.
     if (!head || grants.holders.some(({ grant }) => grant.isDetached && !grant.isAsleep)) return undefined;
-    // The reason for an earlier turn's request may no longer hold, and the holder might then be the next itself.
-    const passesAtStop = ({ process, grant, isZombie, pauseTicket }: LiveProcess): boolean =>
-      grant.askedAtMs === time.nowMs &&
+    // The reason for an earlier turn's request may no longer hold, and the holder might then be the next itself. It
+    // does hold where a quantum is still over, and only the successor has been slow to ask.
+    const passesAtStop = ({ process, grant, slot, isZombie, pauseTicket }: LiveProcess): boolean =>
+      (grant.askedAtMs === time.nowMs || (process.quantumLeft <= 0 && !(protocol.requests(slot) & STOP))) &&
       !isZombie &&
       pauseTicket === undefined &&
       (grant.reason === 'outranked' || (grant.reason === 'expired' && !this.#mayBeDemoted(process))) &&

@@ -5,7 +5,7 @@ import { roundMs } from '../../../../runtime/time.ts';
 import { withReleases } from '../../../../workloads/releases.ts';
 import { parseWorkload } from '../../../../workloads/schema.ts';
 import { simulate } from '../../../../workloads/simulate.ts';
-import { runVirtually } from './virtual.ts';
+import { runVirtually, setUpVirtually } from './virtual.ts';
 
 const run = (processes, options, threads) =>
   runVirtually(withReleases(parseWorkload({ processes }), options).processes, options, threads);
@@ -178,6 +178,23 @@ describe('with threads that take no time to start or stop, the dispatcher', () =
     // The watchdog's ping brings a turn at the moment at which the sleep ends.
     const { entries } = runVirtually([quick, late, urgent], options, { declares: false, graceMs: 4 * 20 });
     expect(entries.map(({ preemptions }) => preemptions)).toEqual([1, 0, 0]);
+  });
+
+  test('asks a holder itself if the successor is slow to, and the CPU is still passed straight on', () => {
+    const processes = ['first', 'second'].map((name) => ({ name, arrival: 0, bursts: [50] }));
+    const options = { policy: 'rr', quantum: 10 };
+    const { dispatcher, protocol, threads, clock } = setUpVirtually(processes, options, { hasSpareCore: true });
+    const timesMs = [];
+    // These threads never ask for a CPU, as if the successor could not get a core.
+    while (!(protocol.requests(0) & STOP)) {
+      timesMs.push(clock.nowMs);
+      const deadlineMs = dispatcher.turn();
+      if (!protocol.requests(0)) threads[0].step(clock.nowMs);
+      if (!protocol.requests(0)) clock.nowMs = deadlineMs;
+    }
+    expect(timesMs.slice(1).map((ms) => ms - timesMs[1])).toEqual([0, 10, 11]);
+    threads[0].step(clock.nowMs);
+    expect([protocol.isGranted(0), protocol.isGranted(1)]).toEqual([false, true]);
   });
 
   test('sleeps to the next deadline, and not to each tick', () => {
